@@ -1,0 +1,64 @@
+//! One text part: a line of index ranges, then an entry on each line.
+
+use std::path::Path;
+
+use super::{Entry, Header};
+use crate::Object;
+use crate::error::{Cause, Error};
+use crate::text::{Fields, Lines, Widths};
+
+pub(super) fn read_header(path: &Path, object: Object) -> Result<Header, Error> {
+    Ok(open(path, object)?.1)
+}
+
+pub(super) fn read_entries(
+    path: &Path,
+    object: Object,
+    mut accept: impl FnMut(Entry) -> Result<(), Cause>,
+) -> Result<(), Error> {
+    let (mut lines, _) = open(path, object)?;
+    let mut widths = Widths::default();
+    let mut read_line = |mut fields: Fields| {
+        let row = fields.integer("row index")?;
+        let (column, form) = match object {
+            Object::Matrix => (fields.integer("column index")?, "row column value"),
+            Object::Vector => (0, "row value"),
+        };
+        let value = fields.value(&mut widths)?;
+        fields.end(form)?;
+        accept(Entry { row, column, value })
+    };
+    while lines.parse_next(&mut read_line)?.is_some() {}
+    Ok(())
+}
+
+fn open(path: &Path, object: Object) -> Result<(Lines<'_>, Header), Error> {
+    let mut lines = Lines::open(path)?;
+    let name = match object {
+        Object::Matrix => "matrix",
+        Object::Vector => "vector",
+    };
+    let header = lines
+        .parse_next(|fields| {
+            parse_header(fields, object).map_err(|cause| format!("{cause}; is this an IJ {name}?"))
+        })?
+        .ok_or_else(|| lines.error("the file is empty"))?;
+    Ok((lines, header))
+}
+
+fn parse_header(mut fields: Fields, object: Object) -> Result<Header, Cause> {
+    let rows = fields.integer("first row")?..fields.integer("last row")? + 1;
+    let (columns, form) = match object {
+        Object::Matrix => (
+            fields.integer("first column")?..fields.integer("last column")? + 1,
+            "ilower iupper jlower jupper",
+        ),
+        Object::Vector => (0..1, "jlower jupper"),
+    };
+    fields.end(form)?;
+    Ok(Header {
+        rows,
+        columns,
+        total_rows: None,
+    })
+}

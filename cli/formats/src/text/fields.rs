@@ -1,0 +1,168 @@
+//! The numbers on one line, as C, Fortran and MATLAB write them.
+
+use crate::error::{Cause, quote};
+
+/// The fields of a line that are still to be read. A `%` or `#` starts a comment.
+pub(crate) struct Fields<'a> {
+    /// Never starts with a blank.
+    rest: &'a [u8],
+    terminated: bool,
+}
+
+impl<'a> Fields<'a> {
+    #[inline]
+    pub(super) fn new(line: &'a [u8], terminated: bool) -> Self {
+        let rest = line.trim_ascii_start();
+        Self { rest, terminated }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        // DOS editors end a file with Ctrl-Z.
+        matches!(self.rest, [] | [b'%' | b'#', ..] | [0x1a])
+    }
+
+    /// The next field, a whole number of at most 18 digits, so that differences cannot overflow.
+    #[inline]
+    pub fn integer(&mut self, name: &str) -> Result<i64, Cause> {
+        let (mut number, mut len) = (0, 0);
+        while let Some(digit @ b'0'..=b'9') = self.rest.get(len).filter(|_| len < 18) {
+            number = 10 * number + i64::from(digit - b'0');
+            len += 1;
+        }
+        if self.take(len) {
+            Ok(number)
+        } else {
+            self.unusual_integer(name)
+        }
+    }
+
+    /// The next field, a finite number.
+    #[inline]
+    pub fn value(&mut self, widths: &mut Widths) -> Result<f64, Cause> {
+        let rest = self.rest;
+        let (value, field) = match fast_float2::parse_partial::<f64, _>(rest) {
+            Ok((value, len)) if value.is_finite() && self.take(len) => (value, &rest[..len]),
+            _ => self.unusual_value()?,
+        };
+        widths.check(field, !self.terminated && field.len() == rest.len())?;
+        Ok(value)
+    }
+
+    /// Refuses further fields. `form` says what the line should hold.
+    #[inline]
+    pub fn end(&self, form: &str) -> Result<(), Cause> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        Err(format!("unexpected {} after `{form}`", quote(self.rest)))
+    }
+
+    /// Consumes `len` bytes if they are a whole field.
+    #[inline]
+    fn take(&mut self, len: usize) -> bool {
+        let whole = len > 0 && self.rest.get(len).is_none_or(u8::is_ascii_whitespace);
+        if whole {
+            self.rest = self.rest[len..].trim_ascii_start();
+        }
+        whole
+    }
+
+    fn word(&mut self, name: &str) -> Result<&'a [u8], Cause> {
+        if self.is_empty() {
+            return Err(format!("the line ends before the {name}"));
+        }
+        let len = self.rest.iter().position(u8::is_ascii_whitespace);
+        let (word, rest) = self.rest.split_at(len.unwrap_or(self.rest.len()));
+        self.rest = rest.trim_ascii_start();
+        Ok(word)
+    }
+
+    /// Takes signs, and the `1.0e+00` of programs that save indices in an array of reals.
+    #[cold]
+    fn unusual_integer(&mut self, name: &str) -> Result<i64, Cause> {
+        const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+        let word = self.word(name)?;
+        let fault = match real(word) {
+            Some(number) if number.abs() >= EXACT => "is too large",
+            Some(number) if number.fract() == 0.0 => return Ok(number as i64),
+            _ => "is not a whole number",
+        };
+        Err(format!(
+            "the {name} {} {fault}{}",
+            quote(word),
+            advice(word)
+        ))
+    }
+
+    #[cold]
+    fn unusual_value(&mut self) -> Result<(f64, &'a [u8]), Cause> {
+        let word = self.word("value")?;
+        let fault = match real(word) {
+            Some(value) if value.is_finite() => return Ok((value, word)),
+            Some(value) if value.is_nan() => "is not finite: it is NaN",
+            Some(_) => "is not finite: it is infinite in double precision",
+            None => "is not a number",
+        };
+        Err(format!("the value {} {fault}{}", quote(word), advice(word)))
+    }
+}
+
+/// A number in C's notation or Fortran's, whose exponent starts with D or Q, or with its bare sign
+/// when it has three digits.
+fn real(word: &[u8]) -> Option<f64> {
+    let (value, len) = fast_float2::parse_partial(word).ok()?;
+    let (mantissa, exponent) = match word.split_at(len) {
+        (_, []) => return Some(value),
+        (mantissa, [b'D' | b'd' | b'Q' | b'q', exponent @ ..]) => (mantissa, exponent),
+        (mantissa, exponent @ [b'+' | b'-', _, _, _]) if mantissa.contains(&b'.') => {
+            (mantissa, exponent)
+        }
+        _ => return None,
+    };
+    fast_float2::parse([mantissa, b"e", exponent].concat()).ok()
+}
+
+fn advice(word: &[u8]) -> &'static str {
+    if word.contains(&b',') || word.contains(&b';') {
+        "; separate fields with blanks, and write decimals with a point"
+    } else if word.starts_with(b"**") {
+        "; the Fortran format that wrote it is too narrow"
+    } else if !word.is_ascii() {
+        "; numbers and the blanks between them must be ASCII"
+    } else {
+        ""
+    }
+}
+
+/// Notices a file that was cut inside its last value. What is left is still a number, but in a
+/// file written with one format, such as `%.14e`, it is shorter than all the others.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Widths {
+    #[default]
+    Unknown,
+    AtLeast(usize),
+    FreeForm,
+}
+
+impl Widths {
+    #[inline]
+    fn check(&mut self, field: &[u8], ends_file: bool) -> Result<(), Cause> {
+        let width = field.len() - usize::from(matches!(field, [b'+' | b'-', ..]));
+        let padded = width >= "1.000000e+00".len()
+            && matches!(field, [.., b'+' | b'-', _, _] | [.., b'+' | b'-', _, _, _]);
+        *self = match *self {
+            Self::AtLeast(least) if ends_file && width < least && !padded => {
+                return Err(format!(
+                    "the file seems cut off inside the value {}; if it is whole, end it with a \
+                     line break",
+                    quote(field)
+                ));
+            }
+            Self::AtLeast(least) if padded => Self::AtLeast(least.min(width)),
+            Self::Unknown if padded => Self::AtLeast(width),
+            _ => Self::FreeForm,
+        };
+        Ok(())
+    }
+}
