@@ -1,0 +1,131 @@
+/* Options and results in the structs of hypre's GMRES, FlexGMRES and COGMRES. */
+#include "_hypre_parcsr_ls.h"
+#include "shim.h"
+
+/* Runs the statements with `d` as the family's struct. The three name their fields alike. */
+#define WITH_DATA(family, solver, ...)                                                             \
+    if ((family) == LOWSYNC_GMRES) {                                                               \
+        hypre_GMRESData *d = (hypre_GMRESData *)(solver);                                          \
+        __VA_ARGS__                                                                                \
+    } else if ((family) == LOWSYNC_FLEXGMRES) {                                                    \
+        hypre_FlexGMRESData *d = (hypre_FlexGMRESData *)(solver);                                  \
+        __VA_ARGS__                                                                                \
+    } else {                                                                                       \
+        hypre_COGMRESData *d = (hypre_COGMRESData *)(solver);                                      \
+        __VA_ARGS__                                                                                \
+    }
+
+lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
+{
+    lowsync_settings s = {0};
+    WITH_DATA(family, solver, {
+        s.restart = d->k_dim;
+        s.min_iterations = d->min_iter;
+        s.max_iterations = d->max_iter;
+        s.print_level = d->print_level;
+        s.tolerance = d->tol;
+        s.absolute_tolerance = d->a_tol;
+        s.convergence_factor = d->cf_tol;
+        s.relative_change = d->rel_change;
+        s.set_up_by_hypre = d->p != NULL;
+        s.precond_data = (HYPRE_Solver)d->precond_data;
+        s.state = d->matvec_data;
+        if (d->functions->precond != hypre_ParKrylovIdentity) {
+            s.precond = (HYPRE_PtrToParSolverFcn)d->functions->precond;
+            s.precond_setup = (HYPRE_PtrToParSolverFcn)d->functions->precond_setup;
+        }
+    })
+    if (family == LOWSYNC_GMRES) {
+        hypre_GMRESData *d = (hypre_GMRESData *)solver;
+        void **precond_matrix = lowsync_gmres_precond_matrix(solver);
+        s.skip_residual_check = d->skip_real_r_check;
+        s.quiet_limit = d->hybrid == -1;
+        s.precond_matrix = precond_matrix ? *precond_matrix : NULL;
+    } else if (family == LOWSYNC_COGMRES) {
+        s.skip_residual_check = ((hypre_COGMRESData *)solver)->skip_real_r_check;
+    } else {
+        hypre_FlexGMRESFunctions *functions = ((hypre_FlexGMRESData *)solver)->functions;
+        if (functions->modify_pc != hypre_FlexGMRESModifyPCDefault) {
+            s.modify_precond = (lowsync_modify_fn)functions->modify_pc;
+        }
+    }
+    return s;
+}
+
+/* ParCSR's matvec ignores its data slot, and each solver has its own function table. State kept
+ * there lives exactly as long as the handle, whichever Destroy ends it. */
+void lowsync_krylov_attach(lowsync_family family, HYPRE_Solver solver, void *state,
+                           lowsync_destroy_fn destroy)
+{
+    WITH_DATA(family, solver, {
+        d->matvec_data = state;
+        d->functions->MatvecDestroy = destroy;
+    })
+}
+
+void lowsync_krylov_record(lowsync_family family, HYPRE_Solver solver, HYPRE_Int iterations,
+                           bool converged, double relative_residual)
+{
+    WITH_DATA(family, solver, {
+        d->num_iterations = iterations;
+        d->converged = converged;
+        d->rel_residual_norm = relative_residual;
+    })
+}
+
+static bool same_shape(HYPRE_ParVector u, HYPRE_ParVector v)
+{
+    lowsync_vector_info a = lowsync_vector_describe(u), b = lowsync_vector_describe(v);
+    return a.rows == b.rows && a.local_rows == b.local_rows && a.components == b.components;
+}
+
+void lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like,
+                            double *data)
+{
+    void **slot;
+    WITH_DATA(family, solver, slot = &d->r;)
+    HYPRE_ParVector r = *slot;
+    bool is_view = r && !hypre_VectorOwnsData(hypre_ParVectorLocalVector(r));
+
+    if (r && !is_view && !data) {
+        return;
+    }
+    /* A vector from hypre's Setup stays hypre's, which may yet solve with it. */
+    if (r && !is_view && same_shape(r, like)) {
+        hypre_Vector *local = hypre_ParVectorLocalVector(r);
+        hypre_TMemcpy(hypre_VectorData(local), data, double,
+                      (size_t)hypre_VectorSize(local) * (size_t)hypre_VectorNumVectors(local),
+                      hypre_VectorMemoryLocation(local), hypre_ParVectorMemoryLocation(like));
+        lowsync_vector_touch(r);
+        return;
+    }
+    if (r && (!is_view || !data)) {
+        hypre_ParVectorDestroy(r);
+        *slot = r = NULL;
+    }
+    if (data) {
+        *slot = r = r ? r : lowsync_view_create();
+        lowsync_view_point(r, like, data);
+#ifdef hypre_VectorOwnsTags
+        /* The tags are `like`'s, which the caller may destroy. */
+        hypre_VectorTags(hypre_ParVectorLocalVector(r)) = NULL;
+        hypre_VectorNumTags(hypre_ParVectorLocalVector(r)) = 1;
+#endif
+    }
+}
+
+#if HYPRE_RELEASE_NUMBER >= 30000
+#define SINCE_3_0(solver, field) (&((hypre_GMRESData *)(solver))->field)
+#else
+#define SINCE_3_0(solver, field) ((void)(solver), (void **)NULL)
+#endif
+
+void **lowsync_gmres_precond_matrix(HYPRE_Solver solver)
+{
+    return SINCE_3_0(solver, precond_Mat);
+}
+
+void **lowsync_gmres_reference_solution(HYPRE_Solver solver)
+{
+    return SINCE_3_0(solver, xref);
+}

@@ -1,0 +1,51 @@
+/* Starting and stopping hypre and MPI, and hypre's error flag. */
+#include <stdio.h>
+
+#include "_hypre_utilities.h"
+#include "shim.h"
+
+bool lowsync_runtime_start(void)
+{
+    int running = 1;
+#ifndef HYPRE_SEQUENTIAL
+    int provided;
+    MPI_Initialized(&running);
+    if (!running) {
+        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    }
+#endif
+#if HYPRE_RELEASE_NUMBER >= 22900
+    HYPRE_Initialize();
+#else
+    HYPRE_Init();
+#endif
+    /* The Rust API assembles from host slices. */
+    HYPRE_SetMemoryLocation(HYPRE_MEMORY_HOST);
+    HYPRE_SetExecutionPolicy(HYPRE_EXEC_HOST);
+    return !running;
+}
+
+void lowsync_runtime_stop(bool stop_mpi)
+{
+    HYPRE_Finalize();
+    if (stop_mpi) {
+        hypre_MPI_Finalize();
+    }
+}
+
+void lowsync_mpi_version(char *text, size_t capacity)
+{
+#ifdef HYPRE_SEQUENTIAL
+    const char *version = "";
+#else
+    char version[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length;
+    MPI_Get_library_version(version, &length);
+#endif
+    snprintf(text, capacity, "%s", version);
+}
+
+void lowsync_raise(HYPRE_Int code, const char *message)
+{
+    hypre_error_handler("lowsync", 0, code, message);
+}

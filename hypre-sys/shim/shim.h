@@ -1,0 +1,128 @@
+/* The only code that knows hypre's struct layouts, its releases' differences and MPI's calls. */
+#ifndef LOWSYNC_SHIM_H
+#define LOWSYNC_SHIM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "HYPRE.h"
+#include "HYPRE_IJ_mv.h"
+#include "HYPRE_krylov.h"
+#include "HYPRE_parcsr_ls.h"
+
+/* runtime.c */
+
+/* Starts hypre, and MPI unless it runs already. Returns whether it started MPI. */
+bool lowsync_runtime_start(void);
+void lowsync_runtime_stop(bool stop_mpi);
+/* The MPI library's description of itself, or an empty string without MPI. */
+void lowsync_mpi_version(char *text, size_t capacity);
+/* Adds `code` to hypre's sticky error flag. */
+void lowsync_raise(HYPRE_Int code, const char *message);
+
+/* comm.c: a failed MPI call aborts the job, since the ranks could not agree on it. */
+
+typedef struct {
+#ifdef HYPRE_SEQUENTIAL
+    int unused;
+#else
+    MPI_Request request;
+#endif
+} lowsync_request;
+
+MPI_Comm lowsync_comm_world(void);
+int lowsync_comm_rank(MPI_Comm comm);
+int lowsync_comm_size(MPI_Comm comm);
+void lowsync_sum(MPI_Comm comm, double *values, int count);
+void lowsync_sum_start(MPI_Comm comm, double *values, int count, lowsync_request *pending);
+void lowsync_sum_finish(lowsync_request *pending);
+void lowsync_max(MPI_Comm comm, double *values, int count);
+void lowsync_broadcast(MPI_Comm comm, void *bytes, int count, int root);
+void lowsync_abort(MPI_Comm comm);
+
+/* team.c */
+
+/* The threads that hypre's own loops use: 1 unless it was built with OpenMP. */
+int lowsync_hypre_threads(void);
+/* Calls task(context, member, members) on each member of a team of at most `threads`. */
+void lowsync_team_run(int threads, void (*task)(void *, int, int), void *context);
+
+/* parcsr.c */
+
+typedef enum {
+    LOWSYNC_MEMORY_HOST,
+    LOWSYNC_MEMORY_CUDA,
+    LOWSYNC_MEMORY_HIP,
+    LOWSYNC_MEMORY_SYCL,
+    LOWSYNC_MEMORY_OTHER_DEVICE
+} lowsync_memory;
+
+typedef struct {
+    MPI_Comm comm;
+    int64_t rows, columns, local_rows, local_columns;
+} lowsync_matrix_info;
+
+typedef struct {
+    double *data;
+    int64_t rows, local_rows, components;
+    bool interleaved;
+    /* Where hypre works on it: managed memory counts as the device only if hypre runs there. */
+    lowsync_memory memory;
+} lowsync_vector_info;
+
+lowsync_matrix_info lowsync_matrix_describe(HYPRE_ParCSRMatrix A);
+lowsync_vector_info lowsync_vector_describe(HYPRE_ParVector v);
+
+/* A view is a vector that does not own its data. HYPRE_ParVectorDestroy frees it. */
+HYPRE_ParVector lowsync_view_create(void);
+/* Gives `view` the shape of `like` and the values at `data`. Allocates nothing. */
+void lowsync_view_point(HYPRE_ParVector view, HYPRE_ParVector like, double *data);
+/* Tells hypre that the values were written behind its back. */
+void lowsync_vector_touch(HYPRE_ParVector v);
+void lowsync_vector_clear(HYPRE_ParVector v);
+/* r = b - A x */
+void lowsync_residual(HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x,
+                      HYPRE_ParVector r);
+
+/* krylov.c: hypre's three GMRES structs. A lowsync handle is an ordinary one of the first kind. */
+
+typedef enum { LOWSYNC_GMRES, LOWSYNC_FLEXGMRES, LOWSYNC_COGMRES } lowsync_family;
+typedef HYPRE_Int (*lowsync_modify_fn)(HYPRE_Solver, HYPRE_Int, HYPRE_Real);
+typedef HYPRE_Int (*lowsync_destroy_fn)(void *);
+
+typedef struct {
+    int64_t restart, min_iterations, max_iterations, print_level;
+    double tolerance, absolute_tolerance, convergence_factor;
+    bool relative_change, skip_residual_check;
+    /* The Hybrid solver wants no error at the iteration limit. */
+    bool quiet_limit;
+    /* hypre's own Setup has run on this handle. */
+    bool set_up_by_hypre;
+    /* Both are null without a preconditioner. */
+    HYPRE_PtrToParSolverFcn precond, precond_setup;
+    HYPRE_Solver precond_data;
+    /* Null unless SetPrecondMatrix gave one. */
+    HYPRE_ParCSRMatrix precond_matrix;
+    /* Null unless FlexGMRES was given one. */
+    lowsync_modify_fn modify_precond;
+    /* What lowsync_krylov_attach stored, or null. */
+    void *state;
+} lowsync_settings;
+
+lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver);
+/* Stores `state` in the handle. hypre's Destroy passes it to `destroy`. */
+void lowsync_krylov_attach(lowsync_family family, HYPRE_Solver solver, void *state,
+                           lowsync_destroy_fn destroy);
+/* Stores what hypre's getters return. */
+void lowsync_krylov_record(lowsync_family family, HYPRE_Solver solver, HYPRE_Int iterations,
+                           bool converged, double relative_residual);
+/* Makes GetResidual return the values at `data`, shaped as `like`; null `data` withdraws them. */
+void lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like,
+                            double *data);
+
+/* Options of newer releases. Each returns null where hypre lacks the field. */
+void **lowsync_gmres_precond_matrix(HYPRE_Solver solver);
+void **lowsync_gmres_reference_solution(HYPRE_Solver solver);
+
+#endif

@@ -1,0 +1,8 @@
+//! Raw bindings to hypre's public ParCSR interface and to lowsync's C shim.
+//!
+//! The build uses the hypre at `HYPRE_DIR`, or else the system's. Struct layouts and differences
+//! between releases stay in `shim/`, which is compiled against the same headers.
+
+#![allow(non_camel_case_types, non_snake_case, non_upper_case_globals)]
+
+include!(concat!(env!("OUT_DIR"), "/bindings.rs"));

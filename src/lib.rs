@@ -1,0 +1,1 @@
+//! Low-synchronization GMRES for hypre.
