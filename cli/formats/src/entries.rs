@@ -1,8 +1,10 @@
 //! Collects one rank's entries in any order, and assembles them.
 
+use std::mem;
 use std::ops::Range;
 
 use bytemuck::Zeroable;
+use bytemuck::allocation::{cast_vec, try_zeroed_vec};
 
 use crate::error::Cause;
 use crate::limits::{MAX_DIMENSION, MAX_ROWS_BEYOND_ENTRIES};
@@ -56,7 +58,7 @@ impl Entries {
     }
 
     /// Keeps the entry if its row is owned. The indices count from 0 and are in range.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, row: u64, column: u64, value: f64, merge: Merge) -> Result<(), Cause> {
         debug_assert!(row < self.rows && column < self.columns);
         self.seen += 1;
@@ -99,8 +101,12 @@ impl Entries {
         let mut row_starts = zeros((self.owned.end - self.owned.start) as usize + 1)?;
         let (mut keys, mut values) = (self.keys, self.values);
         if let Some(places) = places_by_row(self.local_rows, &mut row_starts) {
-            keys = scatter(keys, &places)?;
-            values = scatter(values, &places)?;
+            // The values move into the array that the keys have left.
+            let mut spare = zeros(keys.len())?;
+            scatter(&keys, &places, &mut spare);
+            let vacated = cast_vec(mem::replace(&mut keys, spare));
+            let unplaced = mem::replace(&mut values, vacated);
+            scatter(&unplaced, &places, &mut values);
         }
 
         // Rows shrink in place as their repeats merge, and keys turn into columns.
@@ -109,6 +115,13 @@ impl Entries {
         for (i, row) in self.owned.clone().enumerate() {
             let span = row_starts[i]..row_starts[i + 1];
             row_starts[i] = kept;
+            if keys[span.clone()].is_sorted_by(|a, b| a >> MERGE_BITS < b >> MERGE_BITS) {
+                for k in span {
+                    (keys[kept], values[kept]) = (keys[k] >> MERGE_BITS, values[k]);
+                    kept += 1;
+                }
+                continue;
+            }
             sorted.clear();
             for k in span {
                 try_push(&mut sorted, (keys[k], k, values[k]))?;
@@ -151,12 +164,10 @@ fn places_by_row(mut rows: Vec<usize>, row_starts: &mut [usize]) -> Option<Vec<u
     (!in_place).then_some(rows)
 }
 
-fn scatter<T: Zeroable>(items: Vec<T>, places: &[usize]) -> Result<Vec<T>, Cause> {
-    let mut placed = zeros(items.len())?;
-    for (item, &place) in items.into_iter().zip(places) {
+fn scatter<T: Copy>(items: &[T], places: &[usize], placed: &mut [T]) {
+    for (&item, &place) in items.iter().zip(places) {
         placed[place] = item;
     }
-    Ok(placed)
 }
 
 /// The column and the value that the sorted entries of one position leave.
@@ -189,12 +200,12 @@ fn sum(a: f64, b: f64, row: u64, column: u64) -> Result<f64, Cause> {
 
 /// Pages that are never written take no memory, so a long, nearly empty vector is cheap.
 fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>, Cause> {
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))
+    try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))
 }
 
-#[inline]
+#[inline(always)]
 fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), Cause> {
-    if items.try_reserve(1).is_err() {
+    if items.len() == items.capacity() && items.try_reserve(1).is_err() {
         return Err(out_of_memory::<T>(items.len() + 1));
     }
     items.push(item);

@@ -78,16 +78,12 @@ impl Banner {
             ("hermitian", Symmetry::Symmetric),
         ];
         let symmetry = choose(words.next(), "symmetry", &symmetries)?;
-        match words.next() {
-            Some(word) if !word.starts_with(b"%") => {
-                Err(format!("unexpected {} after the banner", quote(word)))
-            }
-            _ => Ok(Self {
-                has_columns,
-                layout,
-                symmetry,
-            }),
-        }
+        // Further words are remarks, which other readers ignore too.
+        Ok(Self {
+            has_columns,
+            layout,
+            symmetry,
+        })
     }
 
     pub fn parse_size(self, mut fields: Fields) -> Result<Size, Cause> {

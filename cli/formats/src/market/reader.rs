@@ -67,7 +67,7 @@ impl Body {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_line(&mut self, fields: Fields) -> Result<(), Cause> {
         match self.banner.layout {
             Layout::Array => self.read_array_line(fields),
@@ -75,7 +75,7 @@ impl Body {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_coordinate_line(&mut self, mut fields: Fields) -> Result<(), Cause> {
         self.count_entry()?;
         let row = index(&mut fields, "row index", self.size.rows)?;
@@ -118,7 +118,7 @@ impl Body {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_entry(&mut self) -> Result<(), Cause> {
         if self.listed == self.size.stored {
             return Err(format!(
@@ -130,7 +130,7 @@ impl Body {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn store(&mut self, row: u64, column: u64, value: f64, merge: Merge) -> Result<(), Cause> {
         match self.banner.symmetry {
             Symmetry::Skew if row == column && value != 0.0 => {
@@ -164,7 +164,7 @@ fn top_row(symmetry: Symmetry, column: u64) -> u64 {
 }
 
 /// The next field, an index from 1 to `count`, as one from 0.
-#[inline]
+#[inline(always)]
 fn index(fields: &mut Fields, name: &str, count: u64) -> Result<u64, Cause> {
     match fields.integer(name)? {
         0 => Err(format!("the {name} is 0, but Matrix Market counts from 1")),

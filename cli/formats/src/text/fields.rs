@@ -3,6 +3,7 @@
 use crate::error::{Cause, quote};
 
 /// The fields of a line that are still to be read. A `%` or `#` starts a comment.
+#[derive(Clone, Copy)]
 pub(crate) struct Fields<'a> {
     /// Never starts with a blank.
     rest: &'a [u8],
@@ -10,62 +11,76 @@ pub(crate) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(line: &'a [u8], terminated: bool) -> Self {
         let rest = line.trim_ascii_start();
         Self { rest, terminated }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         // DOS editors end a file with Ctrl-Z.
         matches!(self.rest, [] | [b'%' | b'#', ..] | [0x1a])
     }
 
-    /// The next field, a whole number of at most 18 digits, so that differences cannot overflow.
-    #[inline]
+    /// The next field, a whole number below 10^16, so that differences cannot overflow.
+    #[inline(always)]
     pub fn integer(&mut self, name: &str) -> Result<i64, Cause> {
-        let (mut number, mut len) = (0, 0);
-        while let Some(digit @ b'0'..=b'9') = self.rest.get(len).filter(|_| len < 18) {
+        let (mut number, mut len) = self.rest.first_chunk().map_or((0, 0), leading_digits);
+        while let Some(digit @ b'0'..=b'9') = self.rest.get(len).filter(|_| len < 16) {
             number = 10 * number + i64::from(digit - b'0');
             len += 1;
         }
         if self.take(len) {
             Ok(number)
         } else {
-            self.unusual_integer(name)
+            self.aside(|fields| fields.unusual_integer(name))
         }
     }
 
     /// The next field, a finite number.
-    #[inline]
+    #[inline(always)]
     pub fn value(&mut self, widths: &mut Widths) -> Result<f64, Cause> {
         let rest = self.rest;
         let (value, field) = match fast_float2::parse_partial::<f64, _>(rest) {
             Ok((value, len)) if value.is_finite() && self.take(len) => (value, &rest[..len]),
-            _ => self.unusual_value()?,
+            _ => self.aside(Self::unusual_value)?,
         };
         widths.check(field, !self.terminated && field.len() == rest.len())?;
         Ok(value)
     }
 
     /// Refuses further fields. `form` says what the line should hold.
-    #[inline]
+    #[inline(always)]
     pub fn end(&self, form: &str) -> Result<(), Cause> {
         if self.is_empty() {
             return Ok(());
         }
-        Err(format!("unexpected {} after `{form}`", quote(self.rest)))
+        Err(self.unexpected(form))
+    }
+
+    #[cold]
+    fn unexpected(self, form: &str) -> Cause {
+        format!("unexpected {} after `{form}`", quote(self.rest))
     }
 
     /// Consumes `len` bytes if they are a whole field.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, len: usize) -> bool {
         let whole = len > 0 && self.rest.get(len).is_none_or(u8::is_ascii_whitespace);
         if whole {
             self.rest = self.rest[len..].trim_ascii_start();
         }
         whole
+    }
+
+    /// Runs a rare path on a copy, so that the common one can keep `self` in registers.
+    #[inline(always)]
+    fn aside<T>(&mut self, rare: impl FnOnce(&mut Self) -> T) -> T {
+        let mut copy = *self;
+        let result = rare(&mut copy);
+        *self = copy;
+        result
     }
 
     fn word(&mut self, name: &str) -> Result<&'a [u8], Cause> {
@@ -108,6 +123,22 @@ impl<'a> Fields<'a> {
     }
 }
 
+/// The value and the count of the digits that `bytes` starts with, all eight bytes at once.
+#[inline(always)]
+fn leading_digits(bytes: &[u8; 8]) -> (i64, usize) {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let digits = u64::from_le_bytes(*bytes) ^ (EACH * u64::from(b'0'));
+    // The top bit of a byte marks it as above 9.
+    let others = (digits.wrapping_add(EACH * (0x80 - 10)) | digits) & (EACH * 0x80);
+    let len = others.trailing_zeros() / 8;
+    // Neighbours join into numbers of two digits, then four, then eight.
+    let ones = digits.unbounded_shl(64 - 8 * len);
+    let twos = (10 * ones + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (100 * twos + (twos >> 16)) & 0x0000_ffff_0000_ffff;
+    let eights = 10_000 * (fours & 0xffff) + (fours >> 32);
+    (eights as i64, len as usize)
+}
+
 /// A number in C's notation or Fortran's, whose exponent starts with D or Q, or with its bare sign
 /// when it has three digits.
 fn real(word: &[u8]) -> Option<f64> {
@@ -146,7 +177,7 @@ pub(crate) enum Widths {
 }
 
 impl Widths {
-    #[inline]
+    #[inline(always)]
     fn check(&mut self, field: &[u8], ends_file: bool) -> Result<(), Cause> {
         let width = field.len() - usize::from(matches!(field, [b'+' | b'-', ..]));
         let padded = width >= "1.000000e+00".len()

@@ -51,7 +51,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Parses the next line that holds data, if there is one.
-    #[inline]
+    #[inline(always)]
     pub fn parse_next<T>(
         &mut self,
         parse: impl FnOnce(Fields) -> Result<T, Cause>,
@@ -69,7 +69,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Moves to the next line that is not `idle`, or returns false at the end of the file.
-    #[inline]
+    #[inline(always)]
     fn skip_while(&mut self, idle: impl Fn(&[u8]) -> bool) -> Result<bool, Error> {
         let mut skipped = 0;
         while self.advance()? {
@@ -86,7 +86,7 @@ impl<'a> Lines<'a> {
         Ok(false)
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Result<bool, Error> {
         let mut searched = 0;
         loop {
