@@ -13,7 +13,7 @@ pub(crate) use files::{Files, prefix_of};
 struct Header {
     rows: Range<i64>,
     columns: Range<i64>,
-    /// The rows of all parts together. Text does not record them.
+    /// The rows of all parts together. Most text does not record them.
     total_rows: Option<i64>,
 }
 

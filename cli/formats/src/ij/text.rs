@@ -38,16 +38,31 @@ fn open(path: &Path, object: Object) -> Result<(Lines<'_>, Header), Error> {
         Object::Matrix => "matrix",
         Object::Vector => "vector",
     };
-    let header = lines
-        .parse_next(|fields| {
-            parse_header(fields, object).map_err(|cause| format!("{cause}; is this an IJ {name}?"))
-        })?
+    let doubt = |cause| format!("{cause}; is this an IJ {name}?");
+    let first = lines
+        .parse_next(|fields| parse_first_line(fields, object).map_err(doubt))?
         .ok_or_else(|| lines.error("the file is empty"))?;
+    let header = match first {
+        FirstLine::Header(header) => header,
+        FirstLine::Length(len) => lines
+            .parse_next(|fields| parse_partition(fields, len).map_err(doubt))?
+            .ok_or_else(|| lines.error("the file ends inside its header"))?,
+    };
     Ok((lines, header))
 }
 
-fn parse_header(mut fields: Fields, object: Object) -> Result<Header, Cause> {
-    let rows = fields.integer("first row")?..fields.integer("last row")? + 1;
+enum FirstLine {
+    Header(Header),
+    /// `hypre_ParVectorPrintIJ` of hypre 2.26 starts with the length of the whole vector.
+    Length(i64),
+}
+
+fn parse_first_line(mut fields: Fields, object: Object) -> Result<FirstLine, Cause> {
+    let first = fields.integer("first row")?;
+    if object == Object::Vector && fields.is_empty() {
+        return Ok(FirstLine::Length(first));
+    }
+    let rows = first..fields.integer("last row")? + 1;
     let (columns, form) = match object {
         Object::Matrix => (
             fields.integer("first column")?..fields.integer("last column")? + 1,
@@ -56,9 +71,20 @@ fn parse_header(mut fields: Fields, object: Object) -> Result<Header, Cause> {
         Object::Vector => (0..1, "jlower jupper"),
     };
     fields.end(form)?;
-    Ok(Header {
+    Ok(FirstLine::Header(Header {
         rows,
         columns,
         total_rows: None,
+    }))
+}
+
+/// The line after a [`FirstLine::Length`]. Its range ends one past the last row.
+fn parse_partition(mut fields: Fields, len: i64) -> Result<Header, Cause> {
+    let rows = fields.integer("first row")?..fields.integer("end of the rows")?;
+    fields.end("first end")?;
+    Ok(Header {
+        rows,
+        columns: 0..1,
+        total_rows: Some(len),
     })
 }

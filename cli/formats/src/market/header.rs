@@ -36,6 +36,16 @@ pub(super) struct Size {
 
 impl Banner {
     pub fn parse(line: &[u8]) -> Result<Self, Cause> {
+        // No-break spaces come with text that was copied from a web page, and look like blanks.
+        Self::parse_words(line).map_err(|cause| match line.trim_ascii_start() {
+            [b'%', ..] if !line.is_ascii() => {
+                format!("{cause}; the banner's words and the blanks between them must be ASCII")
+            }
+            _ => cause,
+        })
+    }
+
+    fn parse_words(line: &[u8]) -> Result<Self, Cause> {
         let mut words = line
             .split(u8::is_ascii_whitespace)
             .filter(|word| !word.is_empty());
