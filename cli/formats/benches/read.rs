@@ -1,17 +1,18 @@
 //! How reading scales, and how it compares with SciPy. `bench.sh` runs it.
 //!
 //! Every read is a fresh process, so that it pays for its memory and has its own peak. The readers
-//! take turns, and the best time of each counts.
+//! take turns, and the least CPU time of each counts, so that other work on the machine matters
+//! little.
 
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 use std::{env, iter};
 
 use lowsync_formats::{Part, read_matrix};
+use rustix::time::{ClockId, clock_gettime};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -27,9 +28,9 @@ const MIN_SPEED: f64 = 0.5;
 const SCIPY: &str = "
 import sys, time, scipy.io, scipy.io._fast_matrix_market as fmm
 fmm.PARALLELISM = 1
-start = time.perf_counter()
+start = time.process_time()
 entries = scipy.io.mmread(sys.argv[1]).nnz
-print(entries, time.perf_counter() - start, 0)
+print(entries, time.process_time() - start, 0)
 ";
 
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +56,7 @@ fn main() -> Result<()> {
         println!("SciPy is skipped: run bench.sh, or set SCIPY_PYTHON");
     }
     let mut met = true;
-    println!("form             seconds  bytes/entry  10x time  10x memory  speed/SciPy");
+    println!("form               CPU s  bytes/entry  10x time  10x memory  speed/SciPy");
     for form in [
         Form::MarketByRows,
         Form::MarketByColumns,
@@ -76,6 +77,8 @@ fn main() -> Result<()> {
             {
                 let mut scipy = Command::new(python);
                 scipy.args(["-c", SCIPY]).arg(&path);
+                // Idle BLAS threads spin, which would count as SciPy's time.
+                scipy.env("OPENBLAS_NUM_THREADS", "1");
                 readers.push((scipy, entries));
             }
         }
@@ -100,15 +103,20 @@ fn main() -> Result<()> {
 
 fn read_once(path: &Path) -> Result<()> {
     let before = peak_bytes()?;
-    let start = Instant::now();
+    let start = cpu_seconds();
     let matrix = read_matrix(path, Part::WHOLE)?;
-    let seconds = start.elapsed().as_secs_f64();
+    let seconds = cpu_seconds() - start;
     println!(
         "{} {seconds} {}",
         matrix.values.len(),
         peak_bytes()? - before
     );
     Ok(())
+}
+
+fn cpu_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ProcessCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
 }
 
 fn peak_bytes() -> Result<u64> {

@@ -1,26 +1,34 @@
 #!/bin/sh
-# Fuzzes the three readers side by side: run.sh [SECONDS]. Needs `cargo install cargo-fuzz`.
+# Fuzzes the readers, one after another: run.sh [SECONDS [TARGET...]].
+# Needs `cargo install cargo-fuzz`.
 set -eu
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
+if [ $# -gt 1 ]; then shift; else set -- market ij_text ij_binary; fi
 
 # The readers are safe Rust, so overflow checks and assertions do more than a sanitizer would.
-cargo fuzz build --sanitizer none --debug-assertions --release
+fuzz() {
+    action=$1
+    shift
+    cargo fuzz "$action" --sanitizer none --debug-assertions --release "$@"
+}
+fuzz build
 
 # Every input passes through files.
 if [ -w /dev/shm ]; then export TMPDIR=/dev/shm; fi
 
-jobs=
-for target in market ij_text ij_binary; do
-    mkdir -p "fuzz/corpus/$target"
-    cargo fuzz run --sanitizer none --debug-assertions --release \
-        "$target" "fuzz/corpus/$target" "fuzz/seeds/$target" -- \
-        -max_total_time="$seconds" -timeout=10 -rss_limit_mb=512 \
-        >"fuzz/corpus/$target.log" 2>&1 &
-    jobs="$jobs $!"
+passed=0 failed=0
+for target; do
+    corpus=fuzz/corpus/$target
+    mkdir -p "$corpus"
+    if fuzz run "$target" "$corpus" "fuzz/seeds/$target" -- \
+        -max_total_time="$seconds" -timeout=10 -rss_limit_mb=512 >"$corpus.log" 2>&1; then
+        passed=$((passed + 1))
+        echo "$target: $(grep DONE "$corpus.log")"
+    else
+        failed=$((failed + 1))
+        echo "$target: failed, see $PWD/$corpus.log"
+    fi
 done
-
-status=0
-for job in $jobs; do wait "$job" || status=1; done
-tail -n 2 fuzz/corpus/*.log
-exit "$status"
+echo "$passed passed, $failed failed"
+[ "$failed" -eq 0 ]

@@ -1,0 +1,8 @@
+//! The readers and writers, through their public interface.
+
+mod ij;
+mod limits;
+mod market;
+mod output;
+mod samples;
+mod support;
