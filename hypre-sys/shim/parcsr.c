@@ -38,6 +38,7 @@ lowsync_vector_info lowsync_vector_describe(HYPRE_ParVector v)
 {
     hypre_Vector *local = hypre_ParVectorLocalVector(v);
     return (lowsync_vector_info){
+        .comm = hypre_ParVectorComm(v),
         .data = hypre_VectorData(local),
         .rows = hypre_ParVectorGlobalSize(v),
         .local_rows = hypre_VectorSize(local),

@@ -64,6 +64,7 @@ typedef struct {
 } lowsync_matrix_info;
 
 typedef struct {
+    MPI_Comm comm;
     double *data;
     int64_t rows, local_rows, components;
     bool interleaved;

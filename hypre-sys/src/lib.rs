@@ -3,6 +3,8 @@
 //! The build uses the hypre at `HYPRE_DIR`, or else the system's. Struct layouts and differences
 //! between releases stay in `shim/`, which is compiled against the same headers.
 
+// bindgen keeps C's names, and does not comment its unsafe blocks.
 #![allow(non_camel_case_types, non_snake_case, non_upper_case_globals)]
+#![allow(clippy::undocumented_unsafe_blocks)]
 
 include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
