@@ -1,0 +1,170 @@
+//! The basis in host memory.
+//!
+//! A sweep is cut into tiles of a fixed number of rows, whose dots are added in order. The result
+//! thus depends neither on the thread count nor on the order in which the tiles are visited.
+
+mod fused;
+pub(crate) mod scalar;
+mod simd;
+mod storage;
+mod stream;
+mod team;
+#[cfg(test)]
+mod tests;
+mod tile;
+
+use std::{ptr::NonNull, slice};
+
+use pulp::Arch;
+pub use simd::simd_level;
+use storage::Storage;
+use team::Shared;
+use tile::{Panel, Tile};
+
+use super::{Backend, Shape};
+use crate::{
+    Error, Result,
+    dense::{axpy, zeros},
+    system::{Block, Sweep, Vector},
+};
+
+/// Rows per tile: long enough for the hardware to prefetch, short enough for W to stay in cache.
+const TILE: usize = 4096;
+
+pub(crate) struct Cpu {
+    shape: Shape,
+    storage: Storage,
+    /// Each tile's dots.
+    partials: Vec<f64>,
+    /// `None` runs the scalar reference.
+    arch: Option<Arch>,
+    b: *mut f64,
+    x: *mut f64,
+    threads: usize,
+    /// Sweeps alternate in direction, so that each begins with what the last left in cache.
+    backwards: bool,
+}
+
+impl Cpu {
+    pub fn new(shape: Shape) -> Result<Self> {
+        let allocate = || {
+            let entries = shape.columns().checked_mul(2)?;
+            let partials = zeros(shape.len.div_ceil(TILE).checked_mul(entries)?)?;
+            Some((Storage::new(shape.len, shape.columns())?, partials))
+        };
+        let bytes = 8.0 * shape.len as f64 * shape.columns() as f64;
+        let (storage, partials) = allocate().ok_or_else(|| Error::out_of_memory(bytes))?;
+        Ok(Self {
+            shape,
+            storage,
+            partials,
+            arch: Some(Arch::new()),
+            b: NonNull::dangling().as_ptr(),
+            x: NonNull::dangling().as_ptr(),
+            threads: 1,
+            backwards: false,
+        })
+    }
+
+    /// The backend that the others are tested against.
+    #[cfg(test)]
+    pub fn reference(shape: Shape) -> Result<Self> {
+        Self::new(shape).map(|cpu| Self { arch: None, ..cpu })
+    }
+
+    fn address(&self, vector: Vector) -> *mut f64 {
+        match self.shape.column(vector) {
+            Some(column) => self.storage.column(column),
+            None if vector == Vector::Rhs => self.b,
+            None => self.x,
+        }
+    }
+
+    /// Checks what the unsafe code relies on: the blocks exist, and W is writable and apart from V.
+    fn check(&self, v: Block, w: Block) {
+        let span = |block: Block| match self.shape.column(block.first) {
+            Some(first) => {
+                assert!(first + block.count <= self.shape.columns());
+                first..first + block.count
+            }
+            None => {
+                assert_eq!(block.count, 1);
+                let place = self.shape.columns() + usize::from(block.first == Vector::Rhs);
+                place..place + 1
+            }
+        };
+        let (v, w) = (span(v), span(w));
+        assert!(v.is_empty() || v.end <= w.start || w.end <= v.start);
+    }
+
+    fn sweep_tiles<const K: usize>(&mut self, sweep: Sweep<'_>) {
+        self.check(sweep.v, sweep.w);
+        assert!(sweep.coefficients.is_none() || sweep.w.first != Vector::Rhs);
+        let (len, stride, count) = (self.shape.len, self.storage.stride(), sweep.v.count);
+        let entries = sweep.dots.as_ref().map_or(0, |dots| dots.len());
+        let tiles = len.div_ceil(TILE);
+        let v = Shared(self.address(sweep.v.first));
+        let w = Shared(self.address(sweep.w.first));
+        let partials = Shared(self.partials[..tiles * entries].as_mut_ptr());
+        let (arch, coefficients) = (self.arch, sweep.coefficients);
+
+        self.backwards = !self.backwards;
+        team::for_each(self.threads, tiles, self.backwards, |index| {
+            let (start, rows) = (index * TILE, TILE.min(len - index * TILE));
+            let extent = count.checked_sub(1).map_or(0, |last| last * stride + rows);
+            // SAFETY: `check` found V and W in bounds and apart, and `bind` vouches for b and x.
+            // Each tile is visited once, and has its own rows of W and its own partial sums.
+            let (v, w, dots) = unsafe {
+                (
+                    slice::from_raw_parts(v.at(start), extent),
+                    std::array::from_fn(|k| w.slice(k * stride + start, rows)),
+                    partials.slice(index * entries, entries),
+                )
+            };
+            let v = Panel::new(v, stride, count);
+            let (tile, dots) = (Tile::<K> { v, w }, (entries > 0).then_some(dots));
+            let dots = dots.map(|dots| {
+                dots.fill(0.0);
+                dots
+            });
+            match arch {
+                Some(arch) => simd::sweep(arch, tile, coefficients, dots),
+                None => scalar::sweep(tile, coefficients, dots),
+            }
+        });
+
+        if let Some(dots) = sweep.dots {
+            dots.fill(0.0);
+            let partials = self.partials[..tiles * entries].chunks(entries);
+            partials.for_each(|partial| axpy(1.0, partial, dots));
+        }
+    }
+}
+
+impl Backend for Cpu {
+    fn name(&self) -> &'static str {
+        "cpu"
+    }
+
+    unsafe fn bind(&mut self, b: *mut f64, x: *mut f64, threads: usize) {
+        (self.b, self.x, self.threads) = (b, x, threads);
+    }
+
+    fn sweep(&mut self, sweep: Sweep<'_>) {
+        match sweep.w.count {
+            1 => self.sweep_tiles::<1>(sweep),
+            2 => self.sweep_tiles::<2>(sweep),
+            count => unreachable!("a sweep over {count} vectors"),
+        }
+    }
+
+    fn readable(&mut self, vector: Vector) -> *mut f64 {
+        self.address(vector)
+    }
+
+    fn writable(&mut self, vector: Vector) -> *mut f64 {
+        self.address(vector)
+    }
+
+    fn finish(&mut self) {}
+}

@@ -1,0 +1,65 @@
+//! Small dense storage and arithmetic on the host.
+
+use std::ops::{Index, IndexMut};
+
+/// Zeros that cost no memory until they are written, or `None` if they do not fit.
+pub(crate) fn zeros(len: usize) -> Option<Vec<f64>> {
+    bytemuck::allocation::try_zeroed_vec(len).ok()
+}
+
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// y += α·x, over the shorter of the two.
+pub(crate) fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += alpha * x);
+}
+
+/// The 2-norm, safe from overflow and underflow.
+pub(crate) fn norm(values: &[f64]) -> f64 {
+    let plain = dot(values, values);
+    if plain.is_normal() {
+        plain.sqrt()
+    } else {
+        values.iter().fold(0.0, |sum, value| value.hypot(sum))
+    }
+}
+
+/// The power of two at or below `value`, kept where its reciprocal is finite. Scaling by it is
+/// exact.
+pub(crate) fn power_of_two(value: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    f64::from_bits(value.clamp(1e-300, 1e300).to_bits() & EXPONENT)
+}
+
+/// An upper Hessenberg matrix, packed by columns: `matrix[j]` has j + 2 entries.
+pub(crate) struct Hessenberg(Vec<f64>);
+
+impl Hessenberg {
+    pub fn new(columns: usize) -> Option<Self> {
+        zeros(columns.checked_mul(columns.checked_add(3)?)? / 2).map(Self)
+    }
+
+    /// out = (the first `x.len()` columns)·x, cut to the length of `out`.
+    pub fn multiply(&self, x: &[f64], out: &mut [f64]) {
+        out.fill(0.0);
+        for (j, &x) in x.iter().enumerate() {
+            axpy(x, &self[j], out);
+        }
+    }
+}
+
+impl Index<usize> for Hessenberg {
+    type Output = [f64];
+
+    fn index(&self, j: usize) -> &[f64] {
+        &self.0[j * (j + 3) / 2..][..j + 2]
+    }
+}
+
+impl IndexMut<usize> for Hessenberg {
+    fn index_mut(&mut self, j: usize) -> &mut [f64] {
+        &mut self.0[j * (j + 3) / 2..][..j + 2]
+    }
+}

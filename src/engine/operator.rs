@@ -1,0 +1,110 @@
+//! hypre's matvec and preconditioner, MPI's sums and a backend's sweeps, as one [`System`].
+
+use hypre_sys::{self as sys, HYPRE_ParVector};
+
+use super::{Problem, resources::Views};
+use crate::{
+    backend::Backend,
+    environment::Choices,
+    system::{Sweep, System, Vector},
+};
+
+pub(super) struct Operator<'a> {
+    problem: &'a Problem,
+    backend: &'a mut dyn Backend,
+    views: &'a Views,
+}
+
+impl<'a> Operator<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        backend: &'a mut dyn Backend,
+        views: &'a Views,
+        choices: Choices,
+    ) -> Self {
+        // SAFETY: a plain query.
+        let hypres = || unsafe { sys::lowsync_hypre_threads() } as usize;
+        let threads = choices.threads.unwrap_or_else(hypres);
+        // SAFETY: `Problem` found b and x distinct, and the backend was made for their length.
+        unsafe { backend.bind(problem.b_values, problem.x_values, threads) };
+        Self {
+            problem,
+            backend,
+            views,
+        }
+    }
+
+    pub fn finish(self) {
+        self.backend.finish();
+        // SAFETY: x is live.
+        unsafe { sys::lowsync_vector_touch(self.problem.x) };
+    }
+
+    /// Two of the backend's vectors, as hypre's.
+    fn expose(&mut self, input: Vector, output: Vector) -> (HYPRE_ParVector, HYPRE_ParVector) {
+        let (views, like) = (self.views, self.problem.b);
+        // SAFETY: the backend's vectors have b's length, in b's kind of memory.
+        unsafe {
+            sys::lowsync_view_point(views.input, like, self.backend.readable(input));
+            sys::lowsync_view_point(views.output, like, self.backend.writable(output));
+        }
+        (views.input, views.output)
+    }
+}
+
+impl System for Operator<'_> {
+    fn sweep(&mut self, sweep: Sweep<'_>) {
+        self.backend.sweep(sweep);
+    }
+
+    fn multiply(&mut self, x: Vector, y: Vector) {
+        let (x, y) = self.expose(x, y);
+        // SAFETY: the vectors are live, distinct and fit A.
+        unsafe { sys::HYPRE_ParCSRMatrixMatvec(1.0, self.problem.a, x, 0.0, y) };
+    }
+
+    fn residual(&mut self, x: Vector, r: Vector) {
+        let (x, r) = self.expose(x, r);
+        // SAFETY: the vectors are live, distinct and fit A.
+        unsafe { sys::lowsync_residual(self.problem.a, self.problem.b, x, r) };
+    }
+
+    fn is_preconditioned(&self) -> bool {
+        self.problem.is_preconditioned()
+    }
+
+    fn precondition(&mut self, r: Vector, z: Vector) {
+        let p = self
+            .problem
+            .preconditioner
+            .expect("there is a preconditioner");
+        let (r, z) = self.expose(r, z);
+        // SAFETY: the callback accepts vectors shaped as b. What it returns is hypre's sticky flag,
+        // which may be an old error; a real failure shows in the next reduction or true residual.
+        unsafe {
+            sys::lowsync_vector_clear(z);
+            (p.apply)(p.data, p.matrix, r, z);
+        }
+    }
+
+    fn adapt(&mut self, iteration: usize, relative_residual: f64) {
+        if let Some(p) = self.problem.preconditioner
+            && let Some(modify) = p.modify
+        {
+            // SAFETY: the callback accepts its own data.
+            unsafe { modify(p.data, iteration as sys::HYPRE_Int, relative_residual) };
+        }
+    }
+
+    fn sum(&mut self, values: &mut [f64]) {
+        self.problem.comm.sum(values);
+    }
+
+    fn sum_behind(&mut self, values: &mut [f64], work: &mut dyn FnMut(&mut dyn System)) {
+        self.problem.comm.sum_behind(values, || work(self));
+    }
+
+    fn has_failed(&self) -> bool {
+        self.backend.failure().is_some()
+    }
+}

@@ -1,0 +1,180 @@
+//! A, b, x and the preconditioner, checked against each other.
+
+use std::ptr::NonNull;
+
+use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
+
+use super::{Callbacks, Request};
+use crate::{Result, backend::Memory, comm::Comm, error::require};
+
+/// Live hypre objects that fit together, for the length of one call.
+pub(super) struct Problem {
+    pub comm: Comm,
+    pub a: HYPRE_ParCSRMatrix,
+    pub b: HYPRE_ParVector,
+    pub x: HYPRE_ParVector,
+    /// Its matrix is never null.
+    pub preconditioner: Option<Callbacks>,
+    pub b_values: *mut f64,
+    pub x_values: *mut f64,
+    /// Values per vector on this rank, over all components.
+    pub len: usize,
+    pub memory: Memory,
+    matrix: sys::lowsync_matrix_info,
+}
+
+/// The communicator of the first argument that is there, so that a rank with a null one can still
+/// tell the others.
+///
+/// # Safety
+/// The request's pointers are null or live.
+pub(super) unsafe fn communicator(request: &Request<'_>) -> Option<Comm> {
+    let vector = [request.b, request.x].into_iter().find(|v| !v.is_null());
+    // SAFETY: only live objects are read, and they keep their communicator for the call.
+    unsafe {
+        let raw = match request.a.is_null() {
+            true => sys::lowsync_vector_describe(vector?).comm,
+            false => sys::lowsync_matrix_describe(request.a).comm,
+        };
+        Some(Comm::from_raw(raw))
+    }
+}
+
+impl Problem {
+    /// # Safety
+    /// The request's pointers are null or outlive the result, and its callbacks accept them.
+    pub unsafe fn new(request: &Request<'_>) -> Result<Self> {
+        let &Request { a, b, x, .. } = request;
+        require!(!a.is_null(), 2, "the matrix is null");
+        require!(!b.is_null(), 3, "the right-hand side is null");
+        require!(!x.is_null(), 4, "the solution vector is null");
+        // SAFETY: all three are live, and so is the matrix's communicator.
+        let (comm, matrix, [rhs, solution]) = unsafe {
+            let matrix = sys::lowsync_matrix_describe(a);
+            let vectors = [b, x].map(|v| sys::lowsync_vector_describe(v));
+            (Comm::from_raw(matrix.comm), matrix, vectors)
+        };
+        check_matrix(&matrix)?;
+        check_vector(3, "right-hand side", &rhs, &matrix)?;
+        check_vector(4, "solution vector", &solution, &matrix)?;
+        check_pair(&rhs, &solution)?;
+
+        let values = |data| NonNull::new(data).unwrap_or(NonNull::dangling()).as_ptr();
+        Ok(Self {
+            comm,
+            a,
+            b,
+            x,
+            preconditioner: request.preconditioner.map(|p| Callbacks {
+                matrix: if p.matrix.is_null() { a } else { p.matrix },
+                ..p
+            }),
+            b_values: values(rhs.data),
+            x_values: values(solution.data),
+            len: len(&rhs),
+            memory: memory(rhs.memory),
+            matrix,
+        })
+    }
+
+    /// The global and the local rows.
+    pub fn size(&self) -> (usize, usize) {
+        (self.matrix.rows as usize, self.matrix.local_rows as usize)
+    }
+
+    pub fn is_preconditioned(&self) -> bool {
+        self.preconditioner.is_some()
+    }
+
+    pub fn set_up_preconditioner(&self) {
+        if let Some(p) = self.preconditioner
+            && let Some(setup) = p.setup
+        {
+            // SAFETY: the callback accepts these live objects. What it returns is hypre's sticky
+            // flag, which may be an old error, and reaches the caller anyway.
+            unsafe { setup(p.data, p.matrix, self.b, self.x) };
+        }
+    }
+}
+
+fn len(vector: &sys::lowsync_vector_info) -> usize {
+    (vector.local_rows * vector.components) as usize
+}
+
+fn check_matrix(a: &sys::lowsync_matrix_info) -> Result<()> {
+    let (rows, columns) = (a.rows, a.columns);
+    require!(
+        rows == columns,
+        2,
+        "the matrix is {rows} by {columns}, not square"
+    );
+    let (rows, columns) = (a.local_rows, a.local_columns);
+    require!(
+        rows == columns,
+        2,
+        "a rank owns {rows} rows of the matrix but {columns} columns; partition both alike"
+    );
+    Ok(())
+}
+
+fn check_vector(
+    position: u8,
+    name: &str,
+    v: &sys::lowsync_vector_info,
+    a: &sys::lowsync_matrix_info,
+) -> Result<()> {
+    let (has, needs) = (v.rows, a.rows);
+    require!(
+        has == needs,
+        position,
+        "the {name} has {has} rows, but the matrix has {needs}"
+    );
+    let (has, needs) = (v.local_rows, a.local_rows);
+    require!(
+        has == needs,
+        position,
+        "a rank owns {has} rows of the {name} but {needs} of the matrix; partition both alike"
+    );
+    require!(
+        !v.data.is_null() || len(v) == 0,
+        position,
+        "the {name} was never initialized"
+    );
+    Ok(())
+}
+
+fn check_pair(b: &sys::lowsync_vector_info, x: &sys::lowsync_vector_info) -> Result<()> {
+    let (has, needs) = (x.components, b.components);
+    require!(
+        has == needs,
+        4,
+        "the solution vector has {has} components, but the right-hand side has {needs}"
+    );
+    require!(
+        b.interleaved == x.interleaved,
+        4,
+        "b and x store their components in different orders"
+    );
+    require!(
+        b.memory == x.memory,
+        4,
+        "one of b and x is on the host, and the other on a device"
+    );
+    let distance = b.data.addr().abs_diff(x.data.addr());
+    require!(
+        distance >= 8 * len(b),
+        4,
+        "b and x share their values; solve into another vector"
+    );
+    Ok(())
+}
+
+fn memory(memory: sys::lowsync_memory) -> Memory {
+    match memory {
+        sys::LOWSYNC_MEMORY_HOST => Memory::Host,
+        sys::LOWSYNC_MEMORY_CUDA => Memory::Cuda,
+        sys::LOWSYNC_MEMORY_HIP => Memory::Foreign("HIP"),
+        sys::LOWSYNC_MEMORY_SYCL => Memory::Foreign("SYCL"),
+        _ => Memory::Foreign("OpenMP or other"),
+    }
+}
