@@ -92,6 +92,11 @@ enum Object {
 }
 
 fn read(path: &Path, object: Object, part: Part) -> Result<Entries, Error> {
+    // Ranks that share a pipe would each get a piece of it, or wait for ever.
+    if part.ranks > 1 && path.exists() && !path.is_file() && !path.is_dir() {
+        let cause = "several ranks cannot read one pipe or device; save its contents to a file";
+        return Err(Error::new(path, cause));
+    }
     match ij::Files::find(path)? {
         Some(files) => files.read(object, part),
         None => market::read(path, object, part),

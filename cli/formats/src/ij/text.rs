@@ -17,15 +17,21 @@ pub(super) fn read_entries(
     mut accept: impl FnMut(Entry) -> Result<(), Cause>,
 ) -> Result<(), Error> {
     let (mut lines, _) = open(path, object)?;
+    let (form, rule) = match object {
+        Object::Matrix => ("row column value", "the values must be real"),
+        Object::Vector => ("row value", "a vector must be real, with one component"),
+    };
     let mut widths = Widths::default();
     let mut read_line = |mut fields: Fields| {
         let row = fields.integer("row index")?;
-        let (column, form) = match object {
-            Object::Matrix => (fields.integer("column index")?, "row column value"),
-            Object::Vector => (0, "row value"),
+        let column = match object {
+            Object::Matrix => fields.integer("column index")?,
+            Object::Vector => 0,
         };
         let value = fields.value(&mut widths)?;
-        fields.end(form)?;
+        fields
+            .end(form)
+            .map_err(|cause| format!("{cause}; {rule}"))?;
         accept(Entry { row, column, value })
     };
     while lines.parse_next(&mut read_line)?.is_some() {}

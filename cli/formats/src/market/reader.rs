@@ -103,7 +103,9 @@ impl Body {
             let value = fields.value(&mut self.widths)?;
             // A table of values was probably written by rows, and would be read transposed.
             if self.size.rows.min(self.size.columns) > 1 {
-                fields.end("value")?;
+                fields.end("value").map_err(|cause| {
+                    format!("{cause}; an array has one value on a line, column after column")
+                })?;
             }
             let (row, column) = self.next;
             self.next = if row + 1 < self.size.rows {

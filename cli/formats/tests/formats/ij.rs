@@ -1,8 +1,10 @@
 //! hypre's IJ files.
 
+use std::ops::Range;
+
 use lowsync_formats::{Part, read_matrix};
 
-use crate::support::{Scratch, assert_says, gzip, vector};
+use crate::support::{Scratch, Triplet, assert_says, gzip, vector};
 
 const FIRST: &str = "0 0 0 0\n0 0 2\n0 1 -1\n";
 const SECOND: &str = "1 1 1 1\n1 1 3\n";
@@ -18,6 +20,35 @@ fn binary(words: &[i64], values: &[f64]) -> Vec<u8> {
         .chain(values.iter().map(|value| value.to_le_bytes()))
         .flatten()
         .collect()
+}
+
+/// Some rows of a square matrix, as text and as binary.
+fn matrix_part(a: &[Triplet], n: u64, rows: Range<u64>, base: i64) -> (String, Vec<u8>) {
+    let (first, last) = (base + rows.start as i64, base + rows.end as i64 - 1);
+    let mut text = format!("{first} {last} {first} {last}\n");
+    let (mut is, mut js, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    for &(i, j, value) in a.iter().filter(|entry| rows.contains(&entry.0)) {
+        let (i, j) = (base + i as i64, base + j as i64);
+        text += &format!("{i} {j} {value}\n");
+        is.push(i);
+        js.push(j);
+        values.push(value);
+    }
+    let (n, total, here) = (n as i64, a.len() as i64, values.len() as i64);
+    let header = vec![1, 8, 8, n, n, total, here, first, last, first, last];
+    (text, binary(&[header, is, js].concat(), &values))
+}
+
+/// Some rows of a vector, as text and as binary.
+fn vector_part(b: &[f64], rows: Range<u64>, base: i64) -> (String, Vec<u8>) {
+    let (first, end) = (base + rows.start as i64, base + rows.end as i64);
+    let values = &b[rows.start as usize..rows.end as usize];
+    let mut text = format!("{first} {}\n", end - 1);
+    for (i, value) in (first..).zip(values) {
+        text += &format!("{i} {value}\n");
+    }
+    let header = [1, 8, first, end, b.len() as i64, end - first, 1, 0];
+    (text, binary(&header, values))
 }
 
 #[test]
@@ -93,6 +124,36 @@ fn a_part_in_place_of_the_prefix_gets_the_prefix_in_its_message() {
 fn a_vector_and_a_matrix_are_not_mistaken_for_each_other() {
     text(&[FIRST]).refuses_vector("is this an IJ vector?");
     text(&["0 0\n0 1\n"]).refuses_matrix("is this an IJ matrix?");
+}
+
+#[test]
+fn complex_values_and_several_components_are_refused() {
+    text(&["0 0 0 0\n0 0 1.0 , 2.0\n"]).refuses_matrix("must be real");
+    text(&["0 0\n2 0 1 1\n0 1.0 2.0\n"]).refuses_vector("with one component");
+}
+
+#[test]
+fn random_systems_read_the_same_whatever_number_of_ranks_wrote_them() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..40 {
+        let (n, base, ranks) = (random.u64(1..12), random.i64(-3..4), random.usize(1..8));
+        let b: Vec<_> = (0..n).map(|_| random.f64()).collect();
+        let mut a = Vec::new();
+        for (i, j) in (0..n * n).map(|k| (k / n, k % n)) {
+            if i == j || random.bool() {
+                a.push((i, j, random.f64() - 0.5));
+            }
+        }
+        let shares = || (0..ranks).map(|rank| Part { rank, ranks }.rows(n));
+        let (a_text, a_binary): (Vec<_>, Vec<_>) =
+            shares().map(|rows| matrix_part(&a, n, rows, base)).unzip();
+        let (b_text, b_binary): (Vec<_>, Vec<_>) =
+            shares().map(|rows| vector_part(&b, rows, base)).unzip();
+        assert_eq!(Scratch::parts("", &a_text).triplets(), a);
+        assert_eq!(Scratch::parts(".bin", &a_binary).triplets(), a);
+        assert_eq!(vector(&Scratch::parts("", &b_text).path), b);
+        assert_eq!(vector(&Scratch::parts(".bin", &b_binary).path), b);
+    }
 }
 
 #[test]

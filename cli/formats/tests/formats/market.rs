@@ -174,6 +174,31 @@ fn a_bad_entry_is_named_with_its_line_under_any_line_ending() {
 }
 
 #[test]
+fn values_and_line_numbers_survive_any_place_where_a_buffer_ends() {
+    const LINES: usize = 20_000;
+    let line = "1 1 12\r\n";
+    for shift in 0..line.len() {
+        let body = line.repeat(LINES);
+        let text = format!("{GENERAL}{:shift$}1 1 {LINES}\n{body}", "");
+        let a = read_matrix(&Scratch::file(&text).path, Part::WHOLE).unwrap();
+        assert_eq!(a.values, [12.0 * LINES as f64]);
+        Scratch::file(text + line).refuses_matrix(&format!("A:{}: more entries", LINES + 3));
+    }
+}
+
+#[test]
+fn a_pipe_is_read_by_one_rank_and_refused_by_several() {
+    let pipe = Scratch::pipe();
+    let second = Part { rank: 1, ranks: 2 };
+    assert_says(read_matrix(&pipe.path, second), "cannot read one pipe");
+    std::thread::scope(|scope| {
+        scope.spawn(|| std::fs::write(&pipe.path, gzip(PLAIN)).unwrap());
+        let a = read_matrix(&pipe.path, Part::WHOLE).unwrap();
+        assert_eq!(a.values, [15.0, -0.25, 4e-3]);
+    });
+}
+
+#[test]
 fn no_break_spaces_are_named_on_every_line() {
     for line in [
         "coordinate real",
@@ -208,7 +233,7 @@ fn files_that_could_be_misread_are_refused() {
         ),
         (
             "matrix array real general\n2 2\n1 2\n3 4\n",
-            "unexpected `2`",
+            "one value on a line, column after column",
         ),
         ("matrix array complex general\n1 1\n1 2\n", "complex"),
     ] {

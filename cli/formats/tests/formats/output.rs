@@ -4,7 +4,6 @@ use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
-use std::process::Command;
 
 use lowsync_formats::{AtomicFile, VectorWriter};
 
@@ -95,14 +94,7 @@ fn a_link_stays_a_link_even_if_it_dangles() {
 
 #[test]
 fn a_pipe_is_written_directly() {
-    let scratch = Scratch::empty();
-    assert!(
-        Command::new("mkfifo")
-            .arg(&scratch.path)
-            .status()
-            .unwrap()
-            .success()
-    );
+    let scratch = Scratch::pipe();
     std::thread::scope(|scope| {
         scope.spawn(|| replace(&scratch.path, "through"));
         assert_eq!(fs::read_to_string(&scratch.path).unwrap(), "through");

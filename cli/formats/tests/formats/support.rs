@@ -4,6 +4,7 @@ use std::fmt::Debug;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -29,6 +30,13 @@ impl Scratch {
 
     pub fn file(bytes: impl AsRef<[u8]>) -> Self {
         Self::empty().with("", bytes)
+    }
+
+    pub fn pipe() -> Self {
+        let scratch = Self::empty();
+        let status = Command::new("mkfifo").arg(&scratch.path).status();
+        assert!(status.unwrap().success());
+        scratch
     }
 
     /// A file whose banner goes on with `text`.
@@ -126,7 +134,7 @@ pub fn in_child(test: &str, setup: &str, folder: &Path) -> Option<PathBuf> {
     if let Some(folder) = std::env::var_os(VARIABLE) {
         return Some(folder.into());
     }
-    let output = std::process::Command::new("sh")
+    let output = Command::new("sh")
         .args(["-c", &format!("{setup} && exec \"$0\" --exact {test}")])
         .arg(std::env::current_exe().unwrap())
         .env(VARIABLE, folder)
