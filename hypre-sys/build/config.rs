@@ -1,27 +1,28 @@
 //! What `HYPRE_config.h` says about a build, and whether lowsync can serve it.
 
-use std::{collections::HashMap, fs, path::Path};
+use std::collections::HashMap;
 
 const OLDEST_RELEASE: u32 = 22600;
 
-const REFUSED: [(&str, &str); 3] = [
+const REFUSED: [(&str, &str); 4] = [
     ("HYPRE_COMPLEX", "complex values"),
     ("HYPRE_SINGLE", "single precision"),
     ("HYPRE_LONG_DOUBLE", "long double precision"),
+    ("HYPRE_MIXED_PRECISION", "several precisions"),
 ];
 
 pub struct Config(HashMap<String, String>);
 
 impl Config {
-    pub fn read(include: &Path) -> Result<Self, String> {
-        let path = include.join("HYPRE_config.h");
-        println!("cargo::rerun-if-changed={}", path.display());
-        let text = fs::read_to_string(&path).map_err(|e| format!("{}: {e}", path.display()))?;
-        let macros = text.lines().filter_map(|line| {
+    /// Reads the header's macros, and refuses a build that lowsync cannot serve.
+    pub fn parse(header: &str) -> Result<Self, String> {
+        let macros = header.lines().filter_map(|line| {
             let mut words = line.strip_prefix("#define")?.split_whitespace();
             Some((words.next()?.into(), words.next().unwrap_or("").into()))
         });
-        Ok(Self(macros.collect()))
+        let config = Self(macros.collect());
+        config.check()?;
+        Ok(config)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -32,7 +33,11 @@ impl Config {
         !self.has("HYPRE_SEQUENTIAL")
     }
 
-    pub fn check(&self) -> Result<(), String> {
+    pub fn has_device(&self) -> bool {
+        self.has("HYPRE_USING_GPU") || self.has("HYPRE_USING_DEVICE_OPENMP")
+    }
+
+    fn check(&self) -> Result<(), String> {
         if let Some((name, what)) = REFUSED.iter().find(|(name, _)| self.has(name)) {
             return Err(format!(
                 "this hypre was built with {what} ({name}); lowsync needs real double precision"

@@ -1,12 +1,22 @@
 //! Finds hypre, compiles the shim against it, and generates the bindings.
 
 mod config;
+mod flags;
+mod link;
 mod locate;
 mod mpi;
+mod record;
+#[cfg(feature = "vendored")]
+mod vendored;
 
-use std::{env, path::PathBuf, process::ExitCode};
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
 
-use config::Config;
+use flags::Flags;
+use locate::Hypre;
 
 const SHIM: [&str; 5] = ["comm.c", "krylov.c", "parcsr.c", "runtime.c", "team.c"];
 
@@ -22,24 +32,59 @@ fn main() -> ExitCode {
 
 fn build() -> Result<(), String> {
     println!("cargo::rerun-if-changed=shim");
-    let hypre = locate::hypre()?;
-    let config = Config::read(&hypre.include)?;
-    config.check()?;
-    let mpi = config.has_mpi().then(mpi::find).transpose()?;
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    let hypre = find_hypre(&out)?;
+    let mpi = hypre.config.has_mpi().then(mpi::flags).transpose()?;
+    let mpi = mpi.unwrap_or_default();
 
     let mut includes = vec![hypre.include.clone()];
-    includes.extend(mpi.iter().flat_map(|mpi| mpi.includes.clone()));
-    compile_shim(&includes)?;
-    generate_bindings(&includes)?;
+    includes.extend(mpi.include_dirs.iter().map(PathBuf::from));
+    let openmp = compile_shim(&includes)?;
+    generate_bindings(&includes, &out)?;
 
-    hypre.link();
-    if let Some(mpi) = mpi {
-        mpi.link();
+    let in_out = |e| format!("{}: {e}", out.display());
+    link::hypre(&hypre, &out).map_err(in_out)?;
+    let dependencies = link::dependencies(&hypre);
+    let others = [&dependencies, &mpi, &openmp];
+    others.into_iter().for_each(Flags::link);
+    // Cargo passes no run path on, so each package that links a program sets its own from this.
+    let run_path = link::run_path(&hypre, &others);
+    println!("cargo::metadata=run_path={}", run_path.join(":"));
+    for dir in &run_path {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{dir}");
     }
-    Ok(())
+
+    let cmake = record::cmake(&hypre, &dependencies, &mpi, &openmp, &run_path);
+    fs::write(out.join("built_for.cmake"), cmake).map_err(in_out)?;
+    fs::write(out.join("built_for.rs"), record::rust(&hypre)?).map_err(in_out)
 }
 
-fn compile_shim(includes: &[PathBuf]) -> Result<(), String> {
+/// An environment variable that the build depends on. Empty counts as unset.
+fn setting(name: &str) -> Option<String> {
+    println!("cargo::rerun-if-env-changed={name}");
+    env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+#[cfg(feature = "vendored")]
+fn find_hypre(out: &Path) -> Result<Hypre, String> {
+    locate::hypre(&vendored::build(out)?, None, "")
+}
+
+#[cfg(not(feature = "vendored"))]
+fn find_hypre(_: &Path) -> Result<Hypre, String> {
+    let dir = setting("HYPRE_DIR").unwrap_or("/usr".into());
+    let library = setting("HYPRE_LIBRARY").map(PathBuf::from);
+    let arch = env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default();
+    let multiarch = format!("{}-linux-gnu", arch.replace("powerpc64", "powerpc64le"));
+    let hypre = locate::hypre(dir.as_ref(), library, &multiarch)?;
+    for file in [&hypre.include.join("HYPRE_config.h"), &hypre.library] {
+        println!("cargo::rerun-if-changed={}", file.display());
+    }
+    Ok(hypre)
+}
+
+/// Returns the OpenMP runtime that the shim needs, if the compiler has one.
+fn compile_shim(includes: &[PathBuf]) -> Result<Flags, String> {
     let mut cc = cc::Build::new();
     cc.files(SHIM.map(|file| format!("shim/{file}")));
     cc.warnings_into_errors(true);
@@ -52,21 +97,21 @@ fn compile_shim(includes: &[PathBuf]) -> Result<(), String> {
         cc.flag("-fopenmp");
     }
     cc.try_compile("lowsync_shim").map_err(|e| e.to_string())?;
-    if openmp {
-        let gnu = cc.get_compiler().is_like_gnu();
-        println!("cargo::rustc-link-lib={}", if gnu { "gomp" } else { "omp" });
-    }
-    Ok(())
+    Ok(match (openmp, cc.get_compiler().is_like_gnu()) {
+        (true, true) => Flags::parse("-lgomp"),
+        (true, false) => Flags::parse("-lomp"),
+        (false, _) => Flags::default(),
+    })
 }
 
-fn generate_bindings(includes: &[PathBuf]) -> Result<(), String> {
-    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+fn generate_bindings(includes: &[PathBuf], out: &Path) -> Result<(), String> {
     bindgen::builder()
         .header("shim/shim.h")
         .clang_args(includes.iter().map(|dir| format!("-I{}", dir.display())))
         .allowlist_function("HYPRE_(IJ|ParCSR|ParVector|BoomerAMG|ILU|(CO|Flex)?GMRES).*")
         .allowlist_function("HYPRE_(GetError|ClearError|ClearAllErrors)")
         .allowlist_var("HYPRE_(ERROR_.*|PARCSR|RELEASE_(NUMBER|VERSION))")
+        .allowlist_type("HYPRE_(Int|BigInt)")
         .allowlist_item("(lowsync|LOWSYNC)_.*")
         .prepend_enum_name(false)
         .derive_default(true)

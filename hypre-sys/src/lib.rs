@@ -8,3 +8,8 @@
 #![allow(clippy::undocumented_unsafe_blocks)]
 
 include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
+
+/// The hypre that this crate was built for.
+pub mod built_for {
+    include!(concat!(env!("OUT_DIR"), "/built_for.rs"));
+}

@@ -1,0 +1,83 @@
+//! How hypre gets into a program, exactly once.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use crate::{config::Config, flags::Flags, locate::Hypre, setting};
+
+/// What a static hypre needs beside MPI, which its archive cannot say.
+pub fn dependencies(hypre: &Hypre) -> Flags {
+    let given = setting("HYPRE_LIBS");
+    if !hypre.is_static() {
+        return Flags::default();
+    }
+    Flags::parse(&given.unwrap_or_else(|| usual_dependencies(&hypre.config)))
+}
+
+fn usual_dependencies(config: &Config) -> String {
+    let cuda_home = setting("CUDA_HOME").unwrap_or("/usr/local/cuda".into());
+    let cuda = format!("-L{cuda_home}/lib64 -lcudart -lstdc++");
+    let needs = [
+        (config.has("HYPRE_USING_DSUPERLU"), "-lsuperlu_dist"),
+        (!config.has("HYPRE_USING_HYPRE_LAPACK"), "-llapack"),
+        (!config.has("HYPRE_USING_HYPRE_BLAS"), "-lblas"),
+        (config.has("HYPRE_USING_CUSPARSE"), "-lcusparse"),
+        (config.has("HYPRE_USING_CURAND"), "-lcurand"),
+        (config.has("HYPRE_USING_CUBLAS"), "-lcublas"),
+        (config.has("HYPRE_USING_CUSOLVER"), "-lcusolver"),
+        (config.has("HYPRE_USING_CUDA"), &cuda),
+        (true, "-lm"),
+    ];
+    let needed = needs.iter().filter(|(needed, _)| *needed);
+    needed.map(|(_, flag)| *flag).collect::<Vec<_>>().join(" ")
+}
+
+pub fn hypre(hypre: &Hypre, out: &Path) -> io::Result<()> {
+    if hypre.is_static() {
+        return archive(&hypre.library, out);
+    }
+    if let (Some(dir), Some(file)) = (hypre.library.parent(), hypre.library.file_name()) {
+        println!("cargo::rustc-link-search=native={}", dir.display());
+        println!("cargo::rustc-link-lib=dylib:+verbatim={}", file.display());
+    }
+    Ok(())
+}
+
+/// Links the archive into programs, but not into liblowsync, whose user links it too: a second
+/// copy would have its own error flag and its own device state.
+///
+/// Cargo gives every kind of output the same libraries. So the archive is reached through a linker
+/// script's search directory, which ranks below the command line's, and a shared library opts out
+/// with `-L$DEP_HYPRE_EMPTY_ARCHIVE_DIR`.
+fn archive(library: &Path, out: &Path) -> io::Result<()> {
+    let place = |dir: &str, name: &str, text: String| -> io::Result<PathBuf> {
+        let dir = out.join(dir);
+        fs::create_dir_all(&dir)?;
+        fs::write(dir.join(format!("lib{name}.a")), text)?;
+        Ok(dir)
+    };
+    let real = format!("INPUT(\"{}\")", library.display());
+    let real = place("real", "hypre_archive", real)?;
+    let empty = place("empty", "hypre_archive", "!<arch>\n".into())?;
+    let script = format!("SEARCH_DIR(\"{}\") INPUT(-lhypre_archive)", real.display());
+    let script = place("script", "hypre_script", script)?;
+    println!("cargo::rustc-link-search=native={}", script.display());
+    println!("cargo::rustc-link-lib=hypre_script");
+    println!("cargo::metadata=empty_archive_dir={}", empty.display());
+    Ok(())
+}
+
+/// The directories that programs must search at run time.
+pub fn run_path(hypre: &Hypre, others: &[&Flags]) -> Vec<String> {
+    let own = hypre.library.parent().filter(|_| !hypre.is_static());
+    let others = others.iter().flat_map(|flags| flags.library_dirs.clone());
+    let dirs = own.map(|dir| dir.display().to_string()).into_iter();
+    dirs.chain(others).filter(|dir| !is_system(dir)).collect()
+}
+
+fn is_system(dir: &str) -> bool {
+    let dir = dir.strip_prefix("/usr").unwrap_or(dir);
+    matches!(dir, "/lib" | "/lib64") || dir.starts_with("/lib/") && dir.contains("-linux-gnu")
+}
