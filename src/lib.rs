@@ -4,6 +4,8 @@ mod arnoldi;
 mod backend;
 mod comm;
 mod dense;
+#[cfg(test)]
+mod dense_system;
 mod engine;
 mod environment;
 mod error;

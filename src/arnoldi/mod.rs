@@ -19,6 +19,8 @@ mod look_ahead;
 mod mgs;
 mod one_sync;
 mod pipelined;
+#[cfg(test)]
+mod tests;
 mod two_sync;
 
 pub(crate) use basis::Basis;

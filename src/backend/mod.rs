@@ -1,5 +1,7 @@
 //! Where the vectors of a solve are kept, and the sweeps over them.
 
+#[cfg(test)]
+pub(crate) mod conformance;
 pub(crate) mod cpu;
 mod select;
 
