@@ -1,8 +1,9 @@
-# The file readers. Their tests run with cargo's; docs/files.md explains these two.
+# The file readers, whose tests are cargo's. docs/files.md explains the benchmark and the fuzzing.
 
 FUZZ_SECONDS ?= 600
+FULL_TESTS += lint-fuzz
 
-.PHONY: bench-files fuzz
+.PHONY: bench-files fuzz lint-fuzz
 
 bench-files:
 	@scripts/packages build-essential python3-venv
@@ -12,3 +13,7 @@ fuzz:
 	@scripts/packages build-essential
 	@$(CARGO) fuzz --version >/dev/null 2>&1 || $(CARGO) install --locked cargo-fuzz
 	cli/formats/fuzz/run.sh $(FUZZ_SECONDS)
+
+# The fuzz targets are outside the workspace, so `lint` misses them.
+lint-fuzz:
+	cd cli/formats/fuzz && $(CARGO) fmt --check && $(CARGO) clippy --release -- -D warnings
