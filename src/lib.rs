@@ -11,11 +11,18 @@ mod environment;
 mod error;
 mod gmres;
 mod options;
+mod parcsr;
 mod report;
+mod solver;
 mod space;
 mod system;
 
 pub use backend::cpu::simd_level;
 pub use error::{Error, ErrorKind, Result};
 pub use options::{BackendChoice, Options, Variant};
+pub use parcsr::{
+    AmgOptions, Baseline, BaselineReport, Coarsening, Comm, Interpolation, Matrix, Preconditioner,
+    Runtime, Smoother, Vector,
+};
 pub use report::{Counts, Progress, Report, StopReason, Times};
+pub use solver::Solver;

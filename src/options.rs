@@ -143,6 +143,7 @@ macro_rules! named_choices {
         }
     };
 }
+pub(crate) use named_choices;
 
 named_choices! {
     /// How each new Krylov vector is orthogonalized: a trade between reductions and orthogonality.

@@ -18,7 +18,14 @@ use std::{
 use flags::Flags;
 use locate::Hypre;
 
-const SHIM: [&str; 5] = ["comm.c", "krylov.c", "parcsr.c", "runtime.c", "team.c"];
+const SHIM: [&str; 6] = [
+    "baseline.c",
+    "comm.c",
+    "krylov.c",
+    "parcsr.c",
+    "runtime.c",
+    "team.c",
+];
 
 fn main() -> ExitCode {
     match build() {

@@ -126,4 +126,16 @@ void lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_Pa
 void **lowsync_gmres_precond_matrix(HYPRE_Solver solver);
 void **lowsync_gmres_reference_solution(HYPRE_Solver solver);
 
+/* baseline.c */
+
+typedef struct {
+    size_t iterations, reductions, matvecs, precond_applications;
+    double matvec_seconds, precond_seconds;
+    bool converged;
+} lowsync_tally;
+
+/* One solve by hypre's GMRES or COGMRES, from Create to Destroy. The preconditioner is set up. */
+lowsync_tally lowsync_baseline_solve(lowsync_family family, lowsync_settings settings,
+                                     HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x);
+
 #endif

@@ -1,0 +1,66 @@
+//! The `lowsync` program.
+//!
+//! All ranks run the same code. Whatever can fail on one of them passes through `Comm::agree`, so
+//! that they reach the end together, with one status, and only the first one speaks.
+
+#![forbid(unsafe_code)]
+
+mod args;
+mod compare;
+mod info;
+mod output;
+mod plot;
+mod problems;
+mod progress;
+mod solve;
+mod system;
+
+use std::{
+    io::{self, Write},
+    process::ExitCode,
+};
+
+use clap::Parser;
+use lowsync::{Result, Runtime};
+
+use args::{Cli, Command};
+
+const NOT_CONVERGED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+
+/// What a command prints, and whether it found a solution.
+struct Outcome {
+    text: String,
+    converged: bool,
+}
+
+fn main() -> ExitCode {
+    let parsed = match Cli::try_parse() {
+        // Help and the version need no MPI, which a login node may not let start.
+        Err(request) if !request.use_stderr() => request.exit(),
+        parsed => parsed,
+    };
+    let runtime = Runtime::start().expect("this is the first start");
+    let is_root = runtime.world().rank() == 0;
+
+    // Nothing more can be said if standard error is closed.
+    let _ = match parsed.map(|cli| run(&runtime, &cli.command)) {
+        Ok(Ok(true)) => return ExitCode::SUCCESS,
+        Ok(Ok(false)) => return ExitCode::from(NOT_CONVERGED),
+        Ok(Err(error)) if is_root => writeln!(io::stderr(), "lowsync: {error}"),
+        Err(usage) if is_root => usage.print(),
+        _ => Ok(()),
+    };
+    ExitCode::from(BAD_INPUT)
+}
+
+fn run(runtime: &Runtime, command: &Command) -> Result<bool> {
+    let comm = runtime.world();
+    let outcome = match command {
+        Command::Solve(args) => solve::run(comm, args),
+        Command::Compare(args) => compare::run(comm, args),
+        Command::Info(args) => info::run(runtime, args),
+    }?;
+    output::print(comm, &outcome.text)?;
+    Ok(outcome.converged)
+}

@@ -1,0 +1,214 @@
+//! Line plots as SVG.
+
+use std::ops::Range;
+
+use lowsync::{Error, ErrorKind, Progress, Result};
+use plotters::{coord::Shift, prelude::*};
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
+type Points = Vec<(f64, f64)>;
+
+// plotters rounds to whole pixels, so a large canvas keeps the curves smooth.
+const WIDTH: u32 = 1500;
+const PANEL_HEIGHT: u32 = 520;
+const TITLE_HEIGHT: u32 = 70;
+const LEGEND_WIDTH: u32 = 290;
+const FONT: (&str, u32) = ("sans-serif", 30);
+/// Markers on each curve of a history. They are staggered, to tell apart curves that coincide.
+const MARKERS: usize = 6;
+
+const COLOURS: [RGBColor; 11] = [
+    RGBColor(0, 0, 0),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 114, 178),
+    RGBColor(0, 158, 115),
+    RGBColor(213, 60, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(204, 121, 167),
+    RGBColor(100, 50, 170),
+    RGBColor(140, 140, 140),
+    RGBColor(150, 170, 20),
+    RGBColor(130, 80, 40),
+];
+
+pub struct Plot {
+    title: String,
+    x_label: &'static str,
+    names: Vec<&'static str>,
+    panels: Vec<Panel>,
+}
+
+struct Panel {
+    y_label: &'static str,
+    /// The points then hold log₁₀ y.
+    is_logarithmic: bool,
+    /// One for each name.
+    curves: Vec<Points>,
+}
+
+impl Plot {
+    /// The residual against iterations, and below it ‖S‖₂ if that was measured.
+    pub fn convergence<'a>(
+        title: String,
+        histories: impl IntoIterator<Item = (&'static str, &'a [Progress])>,
+    ) -> Self {
+        let (names, histories): (Vec<_>, Vec<_>) = histories.into_iter().unzip();
+        let panel = |y_label, value: fn(&Progress) -> Option<f64>| {
+            let point = |step: &Progress| Some((step.iteration as f64, value(step)?.log10()));
+            let curve = |history: &&[Progress]| {
+                history
+                    .iter()
+                    .filter_map(point)
+                    .filter(|(_, y)| y.is_finite())
+                    .collect()
+            };
+            let curves = histories.iter().map(curve).collect();
+            Panel {
+                y_label,
+                is_logarithmic: true,
+                curves,
+            }
+        };
+        let mut panels = vec![panel("relative residual (estimate)", |step| {
+            Some(step.residual)
+        })];
+        if histories
+            .iter()
+            .copied()
+            .flatten()
+            .any(|step| step.orthogonality_loss.is_some())
+        {
+            panels.push(panel("loss of orthogonality ‖S‖₂", |step| {
+                step.orthogonality_loss
+            }));
+        }
+        Self {
+            title,
+            x_label: "iteration",
+            names,
+            panels,
+        }
+    }
+
+    /// Seconds against the restart.
+    pub fn timing(title: String, curves: impl Iterator<Item = (&'static str, Points)>) -> Self {
+        let (names, mut curves): (Vec<_>, Vec<_>) = curves.unzip();
+        for curve in &mut curves {
+            curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        let panels = vec![Panel {
+            y_label: "solve time (s)",
+            is_logarithmic: false,
+            curves,
+        }];
+        Self {
+            title,
+            x_label: "restart",
+            names,
+            panels,
+        }
+    }
+
+    pub fn svg(&self) -> Result<String> {
+        let mut svg = String::new();
+        let height = TITLE_HEIGHT + (PANEL_HEIGHT * self.panels.len() as u32).max(WIDTH / 2);
+        self.draw(SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area())
+            .map_err(|cause| Error::new(ErrorKind::Internal, format!("cannot plot: {cause}")))?;
+        Ok(svg)
+    }
+
+    fn draw(&self, canvas: Area) -> Drawn {
+        canvas.fill(&WHITE)?;
+        let (top, body) = canvas.split_vertically(TITLE_HEIGHT);
+        top.draw(&Text::new(&*self.title, (30, 25), FONT))?;
+        let (charts, legend) = body.split_horizontally(WIDTH - LEGEND_WIDTH);
+
+        let all_points = self.panels.iter().flat_map(Panel::points);
+        let last_x = all_points.fold(1.0, |last, (x, _)| x.max(last));
+        for (panel, area) in self
+            .panels
+            .iter()
+            .zip(charts.split_evenly((self.panels.len(), 1)))
+        {
+            panel.draw(&area, self.x_label, 0.0..last_x)?;
+        }
+        for (index, name) in self.names.iter().enumerate() {
+            let (y, colour) = (40 + 44 * index as i32, colour(index));
+            legend.draw(&PathElement::new(
+                [(10, y), (70, y)],
+                colour.stroke_width(3),
+            ))?;
+            legend.draw(&Circle::new((40, y), 8, colour.filled()))?;
+            legend.draw(&Text::new(*name, (84, y - 11), FONT))?;
+        }
+        canvas.present()
+    }
+}
+
+fn colour(index: usize) -> RGBColor {
+    COLOURS[index % COLOURS.len()]
+}
+
+impl Panel {
+    fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.curves.iter().flatten().copied()
+    }
+
+    /// A linear axis starts at 0. A logarithmic one spans whole decades, and at least one.
+    fn y_range(&self) -> Range<f64> {
+        let extreme = |pick: fn(f64, f64) -> f64| self.points().map(|(_, y)| y).reduce(pick);
+        let (low, high) = (extreme(f64::min), extreme(f64::max));
+        if !self.is_logarithmic {
+            return 0.0..1.05 * high.unwrap_or(1.0);
+        }
+        // Rounding can leave a relative residual or ‖S‖₂ a hair above 1.
+        let top = (high.unwrap_or(0.0) - 0.01).ceil();
+        low.unwrap_or(0.0).floor().min(top - 1.0)..top + 0.01
+    }
+
+    fn draw(&self, area: &Area, x_label: &str, x_range: Range<f64>) -> Drawn {
+        let (last_x, y_range) = (x_range.end, self.y_range());
+        let decades = (y_range.end - y_range.start) as usize;
+        let mut chart = ChartBuilder::on(area)
+            .margin(20)
+            .margin_right(40)
+            .x_label_area_size(80)
+            .y_label_area_size(140)
+            .build_cartesian_2d(x_range, y_range)?;
+
+        let (whole, power) = (
+            |x: &f64| format!("{x:.0}"),
+            |y: &f64| format!("1e{}", y.round() + 0.0),
+        );
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc(x_label).y_desc(self.y_label).label_style(FONT);
+        mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.12));
+        mesh.x_labels((last_x as usize + 1).min(11))
+            .x_label_formatter(&whole);
+        if self.is_logarithmic {
+            mesh.y_labels((decades + 1).min(10))
+                .y_label_formatter(&power);
+        }
+        mesh.draw()?;
+
+        for (index, curve) in self.curves.iter().enumerate() {
+            let colour = colour(index);
+            chart.draw_series(LineSeries::new(
+                curve.iter().copied(),
+                colour.stroke_width(3),
+            ))?;
+            let stride = if self.is_logarithmic {
+                (last_x as usize / MARKERS).max(1)
+            } else {
+                1
+            };
+            let marked = curve
+                .iter()
+                .skip(stride * index / self.curves.len())
+                .step_by(stride);
+            chart.draw_series(marked.map(|&point| Circle::new(point, 8, colour.filled())))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! From the arguments to A, b, the guess and the preconditioner.
+
+use std::{path::Path, time::Instant};
+
+use lowsync::{AmgOptions, Comm, Matrix, Options, Preconditioner, Result, Vector};
+use lowsync_formats::{Part, read_matrix, read_vector};
+use serde_json::{Value, json};
+
+use crate::{
+    args::{CommonArgs, Precond, PreconditionerArgs, Source},
+    output::{bad_input, count, printable, seconds},
+    problems,
+};
+
+/// This rank's rows of a matrix, and the matrix's name.
+pub fn load(comm: Comm, source: &Source) -> Result<(String, lowsync_formats::Matrix)> {
+    comm.agree(match (&source.matrix, &source.problem) {
+        (Some(path), _) => read_matrix(path, part(comm))
+            .map(|matrix| (path.display().to_string(), matrix))
+            .map_err(bad_input),
+        (_, Some(problem)) => problem
+            .generate(part(comm))
+            .map(|it| (problem.to_string(), it)),
+        _ => Err(bad_input("name a matrix or a --problem")),
+    })
+}
+
+fn part(comm: Comm) -> Part {
+    let (rank, ranks) = (comm.rank(), comm.size());
+    Part { rank, ranks }
+}
+
+pub struct System<'r> {
+    pub name: String,
+    nonzeros: u64,
+    pub a: Matrix<'r>,
+    pub b: Vector<'r>,
+    pub guess: Vector<'r>,
+}
+
+impl<'r> System<'r> {
+    pub fn load(comm: Comm<'r>, args: &CommonArgs) -> Result<Self> {
+        // A slip in a flag should not have to wait for a large file.
+        comm.agree(check(&args.preconditioner))?;
+
+        let (name, csr) = load(comm, &args.source)?;
+        let (rows, columns) = (csr.rows, csr.columns);
+        if rows != columns {
+            let cause = format!("the matrix is {rows} x {columns}, not square");
+            return Err(bad_input(format!("{name}: {cause}")));
+        }
+        let nonzeros = comm.sum(csr.values.len() as f64) as u64;
+        let a = Matrix::from_csr(comm, &csr.row_starts, &csr.column_indices, &csr.values)
+            .map_err(|cause| bad_input(format!("{name}: {cause}")))?;
+        drop(csr);
+
+        let own_seed = args.source.problem.as_ref().and_then(|it| it.rhs_seed());
+        let b = match (&args.rhs, args.random_rhs.or(own_seed)) {
+            (Some(path), _) => load_vector(&a, path, "right-hand side")?,
+            (_, Some(seed)) => random_vector(&a, seed),
+            _ => a.multiply(&Vector::from_fn(&a, |_| 1.0))?,
+        };
+        let guess = match &args.guess {
+            Some(path) => load_vector(&a, path, "guess")?,
+            None => Vector::zeros(&a),
+        };
+        Ok(Self {
+            name,
+            nonzeros,
+            a,
+            b,
+            guess,
+        })
+    }
+
+    /// Sets up the preconditioner, and describes the whole.
+    pub fn precondition(
+        &self,
+        args: &PreconditionerArgs,
+    ) -> Result<(Option<Preconditioner<'_>>, Header)> {
+        let (a, start) = (&self.a, Instant::now());
+        let preconditioner = match args.precond {
+            Precond::Amg => Preconditioner::amg(a, &args.amg()).map(Some),
+            Precond::Jacobi => Preconditioner::jacobi(a).map(Some),
+            Precond::Ilu => Preconditioner::ilu(a).map(Some),
+            Precond::None => Ok(None),
+        };
+        let preconditioner =
+            preconditioner.map_err(|cause| bad_input(format!("{}: {cause}", self.name)))?;
+        let header = Header {
+            matrix: self.name.clone(),
+            rows: a.rows(),
+            nonzeros: self.nonzeros,
+            ranks: a.comm().size(),
+            preconditioner: args.precond,
+            setup_seconds: a.comm().max(start.elapsed().as_secs_f64()),
+        };
+        Ok((preconditioner, header))
+    }
+
+    /// Judges x by its true residual, whatever a solver said of it.
+    pub fn judge(&self, x: &Vector, options: &Options) -> Result<Verdict> {
+        let (residual, rhs) = (self.a.residual(&self.b, x)?.norm(), self.b.norm());
+        // With b = 0, hypre's rule measures against the first residual, and reports the bare norm.
+        let (reference, divisor) = match rhs {
+            0.0 => (self.a.residual(&self.b, &self.guess)?.norm(), 1.0),
+            _ => (rhs, rhs),
+        };
+        Ok(Verdict {
+            relative_residual: residual / divisor,
+            is_met: residual
+                <= options
+                    .absolute_tolerance
+                    .max(options.tolerance * reference),
+        })
+    }
+}
+
+pub struct Verdict {
+    pub relative_residual: f64,
+    pub is_met: bool,
+}
+
+fn check(args: &PreconditionerArgs) -> Result<()> {
+    if args.precond != Precond::Amg && args.amg() != AmgOptions::default() {
+        return Err(bad_input("the --amg-* flags need --precond amg"));
+    }
+    args.amg().validate()
+}
+
+fn load_vector<'r>(a: &Matrix<'r>, path: &Path, role: &str) -> Result<Vector<'r>> {
+    let comm = a.comm();
+    let read = comm.agree(read_vector(path, part(comm)).map_err(bad_input))?;
+    let (len, rows, path) = (read.len, a.rows(), path.display());
+    if len != rows {
+        let cause = format!("the {role} has length {len}, but the matrix has {rows} rows");
+        return Err(bad_input(format!("{path}: {cause}")));
+    }
+    let mut vector = Vector::zeros(a);
+    vector.copy_from_slice(&read.values);
+    Ok(vector)
+}
+
+fn random_vector<'r>(a: &Matrix<'r>, seed: u64) -> Vector<'r> {
+    let mut vector = Vector::from_fn(a, |row| problems::normal(seed, row));
+    let norm = vector.norm();
+    vector.iter_mut().for_each(|value| *value /= norm);
+    vector
+}
+
+/// What every report opens with.
+pub struct Header {
+    matrix: String,
+    rows: u64,
+    nonzeros: u64,
+    ranks: usize,
+    preconditioner: Precond,
+    setup_seconds: f64,
+}
+
+impl Header {
+    pub fn json(&self) -> Value {
+        json!({
+            "matrix": self.matrix,
+            "rows": self.rows,
+            "nonzeros": self.nonzeros,
+            "ranks": self.ranks,
+            "preconditioner": self.preconditioner.name(),
+            "setup_seconds": self.setup_seconds,
+        })
+    }
+
+    pub fn lines(&self) -> Vec<(&'static str, String)> {
+        let (rows, nonzeros) = (count(self.rows, "row"), count(self.nonzeros, "nonzero"));
+        let (name, ranks) = (printable(&self.matrix), count(self.ranks as u64, "rank"));
+        let preconditioner = match self.preconditioner {
+            Precond::None => "none".to_owned(),
+            kind => format!(
+                "{}, set up in {} s",
+                kind.name(),
+                seconds(self.setup_seconds)
+            ),
+        };
+        vec![
+            ("matrix", format!("{name}: {rows}, {nonzeros}, on {ranks}")),
+            ("preconditioner", preconditioner),
+        ]
+    }
+
+    /// A plot's title. Of a long name it keeps the end, which tells files apart.
+    pub fn title(&self) -> String {
+        const LONGEST: usize = 56;
+        let name = printable(&self.matrix);
+        let name = match name.char_indices().nth_back(LONGEST) {
+            Some((cut, _)) if cut > 0 => format!("…{}", &name[cut..]),
+            _ => name,
+        };
+        format!("{name}, preconditioner {}", self.preconditioner.name())
+    }
+}

@@ -1,0 +1,118 @@
+//! hypre's own solvers, to compare with.
+
+use std::time::{Duration, Instant};
+
+use hypre_sys::*;
+
+use super::{Matrix, Preconditioner, Vector, local_count};
+use crate::{Counts, Options, Result, Times};
+
+/// One of hypre's solvers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Baseline {
+    /// GMRES with modified Gram-Schmidt.
+    Gmres,
+    /// COGMRES with one classical Gram-Schmidt pass, unrolled by 8.
+    Cogmres,
+}
+
+/// What one of hypre's solvers did.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BaselineReport {
+    /// What hypre claims, which can be wrong. [`Matrix::residual`] tells.
+    pub claims_convergence: bool,
+    /// Steps taken.
+    pub iterations: usize,
+    /// The calls that it made, counted one by one.
+    pub counts: Counts,
+    /// From Create to Destroy. hypre does not set reductions apart, so `orthogonalization` is all
+    /// the time outside the matvec and the preconditioner.
+    pub times: Times,
+}
+
+impl Baseline {
+    /// Creates the solver, solves from the guess in x, and destroys it. Collective.
+    ///
+    /// Options that only lowsync has are ignored, and so is the print level.
+    ///
+    /// # Errors
+    ///
+    /// If an option is out of range, or the arguments are not split among the ranks alike.
+    pub fn solve(
+        self,
+        options: &Options,
+        a: &Matrix,
+        preconditioner: Option<&mut Preconditioner>,
+        b: &Vector,
+        x: &mut Vector,
+    ) -> Result<BaselineReport> {
+        let restart = options.cycle_length();
+        let check = || {
+            options.validate()?;
+            a.admit(b, x)?;
+            preconditioner.as_ref().map_or(Ok(()), |m| m.admit(a))?;
+            // hypre sizes its basis and its Hessenberg matrix in local integers.
+            let entries = x
+                .len()
+                .max(restart)
+                .saturating_mul(restart.saturating_add(1));
+            local_count(entries, "basis entries")
+        };
+        a.comm().agree(check())?;
+
+        let limit = |count| HYPRE_Int::try_from(count).unwrap_or(HYPRE_Int::MAX) as _;
+        let mut settings = lowsync_settings {
+            restart: limit(restart),
+            min_iterations: limit(options.min_iterations),
+            max_iterations: limit(options.max_iterations),
+            tolerance: options.tolerance,
+            absolute_tolerance: options.absolute_tolerance,
+            convergence_factor: options.convergence_factor,
+            relative_change: options.relative_change,
+            skip_residual_check: options.skip_residual_check,
+            ..Default::default()
+        };
+        if let Some(callbacks) = preconditioner.map(Preconditioner::callbacks) {
+            settings.precond = Some(callbacks.apply);
+            settings.precond_data = callbacks.data;
+            settings.precond_matrix = callbacks.matrix;
+        }
+        let family = match self {
+            Self::Gmres => LOWSYNC_GMRES,
+            Self::Cogmres => LOWSYNC_COGMRES,
+        };
+
+        let start = Instant::now();
+        // SAFETY: the objects are live and of one shape, and x and the preconditioner are ours.
+        let tally = unsafe { lowsync_baseline_solve(family, settings, a.raw(), b.raw(), x.raw()) };
+        let total = start.elapsed();
+        // SAFETY: it touches only the flag, which a solve that does not converge raises.
+        unsafe { HYPRE_ClearAllErrors() };
+        Ok(BaselineReport::new(&tally, total))
+    }
+}
+
+impl BaselineReport {
+    fn new(tally: &lowsync_tally, total: Duration) -> Self {
+        let matvec = Duration::from_secs_f64(tally.matvec_seconds);
+        let preconditioner = Duration::from_secs_f64(tally.precond_seconds);
+        Self {
+            claims_convergence: tally.converged,
+            iterations: tally.iterations,
+            counts: Counts {
+                reductions: tally.reductions,
+                matvecs: tally.matvecs,
+                preconditioner_applications: tally.precond_applications,
+                ..Counts::default()
+            },
+            times: Times {
+                orthogonalization: total.saturating_sub(matvec + preconditioner),
+                matvec,
+                preconditioner,
+                total,
+                ..Times::default()
+            },
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! hypre's preconditioners, set up for one matrix.
+
+use std::ptr;
+
+use hypre_sys::*;
+
+use super::{AmgOptions, Matrix, Vector, checked};
+use crate::{Result, engine::Callbacks};
+
+type Call = unsafe extern "C" fn(
+    HYPRE_Solver,
+    HYPRE_ParCSRMatrix,
+    HYPRE_ParVector,
+    HYPRE_ParVector,
+) -> HYPRE_Int;
+type Destroy = unsafe extern "C" fn(HYPRE_Solver) -> HYPRE_Int;
+
+/// A preconditioner that is set up and ready. It serves any number of solves, with its own matrix
+/// or with another that is split among the ranks in the same way.
+///
+/// hypre keeps pointers into the matrix, which must therefore outlive it:
+///
+/// ```compile_fail,E0505
+/// # use lowsync::*;
+/// # let runtime = Runtime::start().unwrap();
+/// let a = Matrix::from_csr(runtime.world(), &[0, 1], &[0], &[2.0]).unwrap();
+/// let jacobi = Preconditioner::jacobi(&a).unwrap();
+/// drop(a);
+/// ```
+pub struct Preconditioner<'a> {
+    matrix: &'a Matrix<'a>,
+    handle: HYPRE_Solver,
+    apply: Call,
+    destroy: Option<Destroy>,
+}
+
+impl<'a> Preconditioner<'a> {
+    /// One V-cycle of BoomerAMG. Collective.
+    ///
+    /// # Errors
+    ///
+    /// If an option is out of range, the diagonal has a zero, or hypre's setup fails.
+    pub fn amg(matrix: &'a Matrix<'a>, options: &AmgOptions) -> Result<Self> {
+        matrix.comm().agree(options.validate())?;
+        matrix.require_diagonal("BoomerAMG's smoother")?;
+        let mut amg = Self::new(matrix, HYPRE_BoomerAMGSolve, Some(HYPRE_BoomerAMGDestroy));
+        // SAFETY: the handle is made here.
+        unsafe {
+            HYPRE_BoomerAMGCreate(&mut amg.handle);
+            options.configure(amg.handle);
+        }
+        amg.set_up("set up BoomerAMG", HYPRE_BoomerAMGSetup)
+    }
+
+    /// Division by the diagonal. Collective.
+    ///
+    /// # Errors
+    ///
+    /// If the diagonal has a zero.
+    pub fn jacobi(matrix: &'a Matrix<'a>) -> Result<Self> {
+        matrix.require_diagonal("Jacobi")?;
+        Ok(Self::new(matrix, HYPRE_ParCSRDiagScale, None))
+    }
+
+    /// ILU(0) of each rank's diagonal block. Collective.
+    ///
+    /// # Errors
+    ///
+    /// If hypre's setup fails.
+    pub fn ilu(matrix: &'a Matrix<'a>) -> Result<Self> {
+        let mut ilu = Self::new(matrix, HYPRE_ILUSolve, Some(HYPRE_ILUDestroy));
+        // SAFETY: the handle is made here.
+        unsafe {
+            HYPRE_ILUCreate(&mut ilu.handle);
+            HYPRE_ILUSetMaxIter(ilu.handle, 1);
+            HYPRE_ILUSetTol(ilu.handle, 0.0);
+        }
+        ilu.set_up("set up ILU", HYPRE_ILUSetup)
+    }
+
+    fn new(matrix: &'a Matrix<'a>, apply: Call, destroy: Option<Destroy>) -> Self {
+        Self {
+            matrix,
+            handle: ptr::null_mut(),
+            apply,
+            destroy,
+        }
+    }
+
+    fn set_up(self, what: &str, setup: Call) -> Result<Self> {
+        let a = self.matrix;
+        let (b, x) = (Vector::zeros(a), Vector::zeros(a));
+        // SAFETY: `setup` is the handle's own. It takes only the shape from the vectors: every
+        // application replaces the pointers that it keeps to them.
+        let outcome = checked(what, || unsafe {
+            setup(self.handle, a.raw(), b.raw(), x.raw());
+        });
+        a.comm().agree(outcome).map(|()| self)
+    }
+
+    /// Checks on this rank that it can serve a solve with `a`.
+    pub(crate) fn admit(&self, a: &Matrix) -> Result<()> {
+        a.layout()
+            .admit(self.matrix.layout(), 2, "the preconditioner")
+    }
+
+    pub(crate) fn callbacks(&mut self) -> Callbacks {
+        Callbacks {
+            apply: self.apply,
+            setup: None,
+            data: self.handle,
+            matrix: self.matrix.raw(),
+            modify: None,
+            is_set_up: true,
+        }
+    }
+}
+
+impl Drop for Preconditioner<'_> {
+    fn drop(&mut self) {
+        if let Some(destroy) = self.destroy {
+            // SAFETY: the handle is ours, and `destroy` is its own.
+            unsafe { destroy(self.handle) };
+        }
+    }
+}

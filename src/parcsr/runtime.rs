@@ -1,0 +1,154 @@
+//! The life of hypre and MPI in a process, and communicators.
+
+use std::{
+    ffi::CStr,
+    marker::PhantomData,
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use hypre_sys::{HYPRE_BigInt, HYPRE_Int, MPI_Comm};
+
+use crate::{Error, ErrorKind, Result, comm};
+
+/// hypre and MPI, running. Dropping it stops them, which waits for all ranks.
+///
+/// A panic that unwinds past it aborts all ranks with status 2, since the others could be waiting
+/// for this one. For errors of your own that may strike one rank only, use [`Comm::agree`].
+///
+/// hypre is not thread-safe, so nothing that borrows the runtime can leave its thread:
+///
+/// ```compile_fail,E0277
+/// let runtime = lowsync::Runtime::start().unwrap();
+/// let world = runtime.world();
+/// std::thread::scope(|scope| drop(scope.spawn(move || world.rank())));
+/// ```
+#[derive(Debug)]
+pub struct Runtime {
+    started_mpi: bool,
+    one_thread: PhantomData<*const ()>,
+}
+
+impl Runtime {
+    /// Starts hypre, and MPI unless the program has. Collective over all ranks.
+    ///
+    /// # Errors
+    ///
+    /// On any call but a process's first, because MPI cannot start twice.
+    pub fn start() -> Result<Self> {
+        static STARTED: AtomicBool = AtomicBool::new(false);
+        if STARTED.swap(true, Ordering::Relaxed) {
+            let message = "the runtime can start only once in a process";
+            return Err(Error::new(ErrorKind::Configuration, message));
+        }
+        Ok(Self {
+            // SAFETY: this is the first start.
+            started_mpi: unsafe { hypre_sys::lowsync_runtime_start() },
+            one_thread: PhantomData,
+        })
+    }
+
+    /// All ranks. With a hypre built without MPI, there is one.
+    pub fn world(&self) -> Comm<'_> {
+        // SAFETY: the world is valid while MPI runs.
+        unsafe { self.comm(hypre_sys::lowsync_comm_world()) }
+    }
+
+    /// Borrows a communicator of the program's own.
+    ///
+    /// # Safety
+    ///
+    /// `raw` must be an intracommunicator that outlives everything made from the result.
+    pub unsafe fn comm(&self, raw: MPI_Comm) -> Comm<'_> {
+        Comm {
+            // SAFETY: the caller's promise.
+            inner: unsafe { comm::Comm::from_raw(raw) },
+            runtime: PhantomData,
+        }
+    }
+
+    /// The hypre release that this build uses, such as `2.26.0`.
+    pub fn hypre_version(&self) -> &'static str {
+        let version = CStr::from_bytes_until_nul(hypre_sys::HYPRE_RELEASE_VERSION);
+        version.map_or("unknown", |text| text.to_str().unwrap_or("unknown"))
+    }
+
+    /// The bits in hypre's indices: those within a rank, and the global ones.
+    pub fn index_bits(&self) -> (u32, u32) {
+        (HYPRE_Int::BITS, HYPRE_BigInt::BITS)
+    }
+
+    /// The first line of the MPI library's description of itself, or `None` without MPI.
+    pub fn mpi_version(&self) -> Option<String> {
+        let mut text = [0u8; 256];
+        // SAFETY: the shim writes at most the length given.
+        unsafe { hypre_sys::lowsync_mpi_version(text.as_mut_ptr().cast(), text.len()) };
+        let text = CStr::from_bytes_until_nul(&text).ok()?.to_string_lossy();
+        text.lines().next().map(str::to_owned)
+    }
+}
+
+impl Drop for Runtime {
+    fn drop(&mut self) {
+        let world = self.world();
+        if std::thread::panicking() && world.size() > 1 {
+            world.inner.abort();
+        }
+        // SAFETY: every hypre object of ours borrowed `self`, and so is gone.
+        unsafe { hypre_sys::lowsync_runtime_stop(self.started_mpi) };
+    }
+}
+
+/// A group of ranks that solve together.
+#[derive(Clone, Copy)]
+pub struct Comm<'r> {
+    inner: comm::Comm,
+    runtime: PhantomData<&'r Runtime>,
+}
+
+impl Comm<'_> {
+    /// This process's place in the group, from 0.
+    pub fn rank(self) -> usize {
+        self.inner.rank()
+    }
+
+    /// The number of ranks.
+    pub fn size(self) -> usize {
+        self.inner.size()
+    }
+
+    /// The sum of all ranks' values. Collective.
+    pub fn sum(self, value: f64) -> f64 {
+        let mut values = [value];
+        self.inner.sum(&mut values);
+        values[0]
+    }
+
+    /// The largest of all ranks' values. Collective.
+    pub fn max(self, value: f64) -> f64 {
+        let mut values = [value];
+        self.inner.max(&mut values);
+        values[0]
+    }
+
+    /// The 2-norm of all ranks' values, without overflow or underflow in the squares. Collective.
+    pub fn norm(self, values: &[f64]) -> f64 {
+        let largest = values.iter().fold(0.0, |largest, v| v.abs().max(largest));
+        let scale = self.max(largest).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let squares = values.iter().map(|v| (v / scale).powi(2)).sum();
+        scale * self.sum(squares).sqrt()
+    }
+
+    /// Turns a failure on any rank into the same error on all, so that they leave together.
+    /// Collective.
+    pub fn agree<T>(self, local: Result<T>) -> Result<T> {
+        self.inner.agree(local)
+    }
+
+    pub(super) fn inner(self) -> comm::Comm {
+        self.inner
+    }
+
+    pub(super) fn raw(self) -> MPI_Comm {
+        self.inner.raw()
+    }
+}
