@@ -18,6 +18,7 @@ mod space;
 mod system;
 
 pub use backend::cpu::simd_level;
+pub use backend::cuda::cuda_summary;
 pub use error::{Error, ErrorKind, Result};
 pub use options::{BackendChoice, Options, Variant};
 pub use parcsr::{

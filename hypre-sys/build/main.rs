@@ -18,9 +18,10 @@ use std::{
 use flags::Flags;
 use locate::Hypre;
 
-const SHIM: [&str; 6] = [
+const SHIM: [&str; 7] = [
     "baseline.c",
     "comm.c",
+    "device.c",
     "krylov.c",
     "parcsr.c",
     "runtime.c",

@@ -86,6 +86,22 @@ void lowsync_vector_clear(HYPRE_ParVector v);
 void lowsync_residual(HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x,
                       HYPRE_ParVector r);
 
+/* device.c: for vectors in LOWSYNC_MEMORY_CUDA. */
+
+typedef struct {
+    void *stream;
+    bool managed;
+    /* The allocator may have room that the driver counts as used. */
+    bool pooled;
+    /* hypre waits for each of its kernels, because host code may read their results. */
+    bool synchronous;
+} lowsync_device_info;
+
+lowsync_device_info lowsync_device_describe(void);
+/* hypre aborts the job if this fails. */
+void *lowsync_device_allocate(size_t bytes);
+void lowsync_device_free(void *memory);
+
 /* krylov.c: hypre's three GMRES structs. A lowsync handle is an ordinary one of the first kind. */
 
 typedef enum { LOWSYNC_GMRES, LOWSYNC_FLEXGMRES, LOWSYNC_COGMRES } lowsync_family;

@@ -3,6 +3,7 @@
 #[cfg(test)]
 pub(crate) mod conformance;
 pub(crate) mod cpu;
+pub(crate) mod cuda;
 mod select;
 
 pub(crate) use select::create;

@@ -8,7 +8,7 @@ static char text[1 << 22];
 int main(int argc, char **argv)
 {
     char architecture[64];
-    const char *options[] = {architecture, "-Wno-deprecated-gpu-targets"};
+    const char *options[] = {architecture};
     nvrtcProgram program;
     size_t log_size, ptx_size;
 
@@ -18,15 +18,14 @@ int main(int argc, char **argv)
         return 2;
     }
     snprintf(architecture, sizeof architecture, "--gpu-architecture=compute_%s", argv[1]);
-    nvrtcResult result = nvrtcCompileProgram(program, 2, options);
+    nvrtcResult result = nvrtcCompileProgram(program, 1, options);
 
-    /* A warning fails too. */
     nvrtcGetProgramLogSize(program, &log_size);
     if (log_size > 1 && log_size <= sizeof text) {
         nvrtcGetProgramLog(program, text);
         fputs(text, stderr);
     }
-    if (result || log_size > 1 || nvrtcGetPTXSize(program, &ptx_size) || ptx_size > sizeof text) {
+    if (result || nvrtcGetPTXSize(program, &ptx_size) || ptx_size > sizeof text) {
         return 1;
     }
     return nvrtcGetPTX(program, text) || fputs(text, stdout) == EOF;

@@ -1,0 +1,201 @@
+//! A sweep as launches of the kernels in `kernels/sweeps.cu`.
+
+use std::{
+    collections::BTreeMap,
+    ffi::c_void,
+    ptr::from_ref,
+    sync::{Mutex, PoisonError},
+};
+
+use cudarc::driver::{result, sys::CUfunction};
+
+use super::{
+    compiler::Compiler,
+    driver::{Context, Driver, Queue},
+};
+use crate::Result;
+
+// As in the kernels.
+const THREADS: usize = 256;
+const PANEL: usize = 96;
+const COEFFICIENTS: usize = 504;
+const WARPS: usize = THREADS / 32;
+
+/// Blocks per multiprocessor: as many as its registers hold at once.
+const DOTS_BLOCKS: usize = 2;
+const UPDATE_BLOCKS: usize = 4;
+
+/// The kernels' `Sweep`. All pointers are to device memory.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Operands {
+    pub v: *const f64,
+    pub w: *mut f64,
+    /// Room for [`Kernels::scratch_len`] values.
+    pub scratch: *mut f64,
+    pub rows: usize,
+    pub stride: usize,
+    pub count: usize,
+}
+
+const _: () = assert!(size_of::<Operands>() == 48, "CUDA needs a 64-bit host");
+
+/// The kernels as loaded into one context. Each pair is for one and for two vectors W.
+#[derive(Clone, Copy)]
+pub(super) struct Kernels {
+    update: [CUfunction; 2],
+    dots: [CUfunction; 2],
+    fused: [CUfunction; 2],
+    total: CUfunction,
+    multiprocessors: usize,
+}
+
+// SAFETY: any thread may use the driver's handles.
+unsafe impl Send for Kernels {}
+
+fn argument<T>(value: &T) -> *mut c_void {
+    from_ref(value).cast_mut().cast()
+}
+
+impl Kernels {
+    /// They stay loaded as long as the context, since some programs make a solver for each solve.
+    pub fn get(driver: Driver, context: Context) -> Result<Self> {
+        static LOADED: Mutex<BTreeMap<u64, Kernels>> = Mutex::new(BTreeMap::new());
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        let id = context.id()?;
+        let known = loaded.get(&id).copied();
+        let kernels = known.map_or_else(|| Self::load(driver, context), Ok)?;
+        Ok(*loaded.entry(id).or_insert(kernels))
+    }
+
+    fn load(driver: Driver, context: Context) -> Result<Self> {
+        let device = context.device()?;
+        let image = Compiler::image(driver, device.architecture()?)?;
+        let multiprocessors = device.multiprocessors()?;
+        context.call("loading the kernels", || {
+            // SAFETY: the image is NVRTC's.
+            let module = unsafe { result::module::load_data(image.as_ptr().cast()) }?;
+            // SAFETY: the module is never unloaded.
+            let find = |name| unsafe { result::module::get_function(module, Into::into(name)) };
+            Ok(Self {
+                update: [find(c"update1")?, find(c"update2")?],
+                dots: [find(c"dots1")?, find(c"dots2")?],
+                fused: [find(c"fused1")?, find(c"fused2")?],
+                total: find(c"total")?,
+                multiprocessors,
+            })
+        })
+    }
+
+    /// Room for the dots of a sweep over this many vectors, and for each block's share of them.
+    pub fn scratch_len(&self, vectors: usize) -> usize {
+        vectors.saturating_mul(2 * (DOTS_BLOCKS * self.multiprocessors + 1))
+    }
+
+    /// Runs a [`Sweep`](crate::system::Sweep) whose W has `width` vectors. Only dots are waited for.
+    ///
+    /// # Safety
+    /// The operands are in the queue's context and have at least one row. V and W are distinct.
+    pub unsafe fn sweep(
+        &self,
+        queue: &Queue,
+        (on, width): (Operands, usize),
+        coefficients: Option<&[f64]>,
+        dots: Option<&mut [f64]>,
+    ) -> Result<()> {
+        let sweep = Launcher {
+            kernels: self,
+            queue,
+            on,
+            width,
+        };
+        match (coefficients, dots) {
+            (c, Some(dots)) if on.count <= PANEL => sweep.dots(c, dots),
+            (c, dots) => {
+                c.map_or(Ok(()), |c| sweep.update(c))?;
+                dots.map_or(Ok(()), |dots| sweep.dots(None, dots))
+            }
+        }
+    }
+}
+
+/// One sweep, with operands that [`Kernels::sweep`] was promised are valid.
+struct Launcher<'a> {
+    kernels: &'a Kernels,
+    queue: &'a Queue,
+    on: Operands,
+    width: usize,
+}
+
+impl Launcher<'_> {
+    /// One launch, unless C outgrows a launch's arguments. Each further one adds more of V to W.
+    fn update(&self, c: &[f64]) -> Result<()> {
+        let Self { on, width, .. } = *self;
+        let most = COEFFICIENTS / width - width;
+        for first in (0..on.count.max(1)).step_by(most) {
+            let part = Operands {
+                v: on.v.wrapping_add(first * on.stride),
+                count: most.min(on.count - first),
+                ..on
+            };
+            let mut packed = [0.0; COEFFICIENTS];
+            let columns = packed.chunks_mut(part.count + width);
+            for (k, (to, from)) in columns.zip(c.chunks(on.count + width)).enumerate() {
+                let (of_v, of_w) = to.split_at_mut(part.count);
+                of_v.copy_from_slice(&from[first..first + part.count]);
+                match first {
+                    0 => of_w.copy_from_slice(&from[on.count..]),
+                    _ => of_w[k] = 1.0,
+                }
+            }
+            let kernel = self.kernels.update[width - 1];
+            let arguments = [argument(&part), argument(&packed)];
+            self.launch(kernel, (self.blocks(UPDATE_BLOCKS), 1), arguments)?;
+        }
+        Ok(())
+    }
+
+    /// Two launches, one copy and one synchronization.
+    fn dots(&self, coefficients: Option<&[f64]>, dots: &mut [f64]) -> Result<()> {
+        let Self { on, width, .. } = *self;
+        let (entries, blocks) = ((on.count + width) * width, self.blocks(DOTS_BLOCKS));
+        let grid = (blocks, on.count.div_ceil(PANEL).max(1));
+        if let Some(c) = coefficients {
+            let mut packed = [0.0; COEFFICIENTS];
+            packed[..entries].copy_from_slice(c);
+            let arguments = [argument(&on), argument(&packed)];
+            self.launch(self.kernels.fused[width - 1], grid, arguments)?;
+        } else {
+            self.launch(self.kernels.dots[width - 1], grid, [argument(&on)])?;
+        }
+
+        let sums = on.scratch.wrapping_add(entries * blocks);
+        let arguments = [
+            argument(&sums),
+            argument(&on.scratch),
+            argument(&entries),
+            argument(&blocks),
+        ];
+        self.launch(self.kernels.total, (entries.div_ceil(WARPS), 1), arguments)?;
+        // SAFETY: both sides hold `entries` values.
+        unsafe { (self.queue).download(dots[..entries].as_mut_ptr(), sums, entries) }
+    }
+
+    fn blocks(&self, per_multiprocessor: usize) -> usize {
+        let most = per_multiprocessor * self.kernels.multiprocessors;
+        self.on.rows.div_ceil(THREADS).min(most)
+    }
+
+    fn launch<const N: usize>(
+        &self,
+        kernel: CUfunction,
+        (x, y): (usize, usize),
+        mut arguments: [*mut c_void; N],
+    ) -> Result<()> {
+        let (grid, block) = ((x as u32, y as u32, 1), (THREADS as u32, 1, 1));
+        // SAFETY: each caller passes its kernel's arguments, which the driver copies at once.
+        self.queue.submit("launching a kernel", |stream| unsafe {
+            result::launch_kernel(kernel, grid, block, 0, stream, &mut arguments)
+        })
+    }
+}

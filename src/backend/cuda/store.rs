@@ -1,0 +1,90 @@
+//! The vectors of a solve on the device, and the sweeps over them.
+
+use std::ptr::null_mut;
+
+use super::{
+    buffer::Buffer,
+    driver::{Driver, Queue},
+    kernels::{Kernels, Operands},
+};
+use crate::{
+    Result,
+    backend::Shape,
+    system::{Sweep, Vector},
+};
+
+/// Columns start on a multiple of this many values, so that a warp's loads are aligned.
+const ALIGNMENT: usize = 32;
+
+pub(super) struct Store {
+    /// The kernels' scratch space, and then the columns.
+    buffer: Buffer,
+    scratch_len: usize,
+    stride: usize,
+    kernels: Kernels,
+    pub queue: Queue,
+    pub shape: Shape,
+    /// Where b and x are on the device.
+    pub b: *mut f64,
+    pub x: *mut f64,
+}
+
+impl Store {
+    /// Room for `shape`, and for `spare` more columns after it.
+    pub fn new(
+        driver: Driver,
+        queue: Queue,
+        (shape, spare): (Shape, usize),
+        allocate: impl FnOnce(usize) -> Result<Buffer>,
+    ) -> Result<Self> {
+        let kernels = Kernels::get(driver, queue.context)?;
+        let columns = shape.columns().saturating_add(spare);
+        let [scratch_len, stride] = [kernels.scratch_len(columns), shape.len]
+            .map(|len| len.div_ceil(ALIGNMENT).saturating_mul(ALIGNMENT));
+        Ok(Self {
+            buffer: allocate(stride.saturating_mul(columns).saturating_add(scratch_len))?,
+            scratch_len,
+            stride,
+            kernels,
+            queue,
+            shape,
+            b: null_mut(),
+            x: null_mut(),
+        })
+    }
+
+    pub fn column(&self, index: usize) -> *mut f64 {
+        self.buffer.at(self.scratch_len + index * self.stride)
+    }
+
+    pub fn address(&self, vector: Vector) -> *mut f64 {
+        match self.shape.column(vector) {
+            Some(index) => self.column(index),
+            None if vector == Vector::Rhs => self.b,
+            None => self.x,
+        }
+    }
+
+    pub fn sweep(&self, sweep: Sweep<'_>) -> Result<()> {
+        let Sweep { v, w, .. } = sweep;
+        for block in [v, w] {
+            let end = self.shape.column(block.first).map(|i| i + block.count);
+            assert!(end.map_or(block.count <= 1, |end| end <= self.shape.columns()));
+        }
+        if self.shape.len == 0 {
+            sweep.dots.unwrap_or_default().fill(0.0);
+            return Ok(());
+        }
+        let operands = Operands {
+            v: self.address(v.first),
+            w: self.address(w.first),
+            scratch: self.buffer.at(0),
+            rows: self.shape.len,
+            stride: self.stride,
+            count: v.count,
+        };
+        let (queue, operands) = (&self.queue, (operands, w.count));
+        // SAFETY: both blocks lie within the buffer, or are the b or x of this solve.
+        unsafe { (self.kernels).sweep(queue, operands, sweep.coefficients, sweep.dots) }
+    }
+}
