@@ -174,11 +174,11 @@ impl Basis {
         space.update(Block::basis(1..y.len()), Vector::Basis(0), c);
     }
 
-    /// Fills the first j of the j + 2 `cosines` with Qᵀqⱼ, apart from what the variant measures.
-    pub fn cosines(&self, space: &mut Space, j: usize, cosines: &mut [f64]) -> Step {
-        space.dots(Block::basis(0..j), Vector::Basis(j), &mut cosines[..=j]);
-        space.reduce(cosines)?;
-        (0..j).for_each(|i| cosines[i] *= self.scales[i] * self.scales[j]);
+    /// Fills the first j + 1 of the j + 2 `dots` with Q₊ᵀqⱼ, apart from what the variant measures.
+    pub fn overlaps(&self, space: &mut Space, j: usize, dots: &mut [f64]) -> Step {
+        space.dots(Block::basis(0..j), Vector::Basis(j), &mut dots[..=j]);
+        space.reduce(dots)?;
+        (0..=j).for_each(|i| dots[i] *= self.scales[i] * self.scales[j]);
         Ok(())
     }
 }

@@ -12,6 +12,8 @@ const POWER_TOLERANCE: f64 = 1e-8;
 
 pub(super) struct Orthogonality {
     s: Hessenberg,
+    /// The measure is for unit vectors, which those of `cgs1` are not.
+    lengths: Vec<f64>,
     /// The leading right singular vector, which starts the next step's power iteration.
     leading: Vec<f64>,
     work: Vec<f64>,
@@ -21,6 +23,7 @@ impl Orthogonality {
     pub fn new(capacity: usize) -> Option<Self> {
         Some(Self {
             s: Hessenberg::new(capacity)?,
+            lengths: zeros(capacity)?,
             leading: zeros(capacity)?,
             work: zeros(capacity + 2)?,
         })
@@ -28,7 +31,9 @@ impl Orthogonality {
 
     /// ‖S‖₂ for q₀…qⱼ. Call it for each j of a cycle in turn.
     pub fn extend(&mut self, basis: &Basis, space: &mut Space, j: usize) -> Result<f64, Interrupt> {
-        basis.cosines(space, j, &mut self.s[j])?;
+        basis.overlaps(space, j, &mut self.s[j])?;
+        self.lengths[j] = self.s[j][j].sqrt();
+        (0..j).for_each(|i| self.s[j][i] /= self.lengths[i] * self.lengths[j]);
         // The new column of S is (I − S)·u, for the new column u of U.
         self.s[j][j..].fill(0.0);
         self.s.multiply(&self.s[j][..j], &mut self.work[..j]);

@@ -5,17 +5,21 @@ use fastrand::Rng;
 use super::options;
 use crate::{
     Options, Progress, Variant,
-    dense_system::{Problem, random_vector},
+    dense_system::{Outcome, Problem, random_vector},
 };
 
-fn history(variant: Variant, seed: u64) -> Vec<Progress> {
+fn solve(variant: Variant, seed: u64) -> Outcome {
     let mut problem = Problem::diagonal(100, |i| if i == 0 { 1e-8 } else { i as f64 + 1.0 });
     problem.b = random_vector(&mut Rng::with_seed(seed), 100);
     let options = Options {
         track_orthogonality: true,
         ..options(95, 0.0, 95)
     };
-    let outcome = problem.solve(variant, &options);
+    problem.solve(variant, &options)
+}
+
+fn history(variant: Variant, seed: u64) -> Vec<Progress> {
+    let outcome = solve(variant, seed);
     assert_eq!(
         (outcome.report.iterations, outcome.report.cycles),
         (95, 1),
@@ -60,5 +64,14 @@ fn the_reorthogonalizing_variants_stay_orthogonal_and_do_not_stall() {
             );
             assert!(history[95].residual < 1e-17, "{variant}, seed {seed}");
         }
+    }
+}
+
+#[test]
+fn cgs1_loses_orthogonality_but_the_measure_stays_within_one() {
+    for seed in 0..8 {
+        let history = solve(Variant::Cgs1, seed).history;
+        let worst = history.iter().map(loss).fold(0.0, f64::max);
+        assert!((0.7..1.0 + 1e-9).contains(&worst), "{worst}, seed {seed}");
     }
 }
