@@ -2,6 +2,7 @@
 
 mod arnoldi;
 mod backend;
+mod capi;
 mod comm;
 mod dense;
 #[cfg(test)]

@@ -1,4 +1,6 @@
 /* Options and results in the structs of hypre's GMRES, FlexGMRES and COGMRES. */
+#include <math.h>
+
 #include "_hypre_parcsr_ls.h"
 #include "shim.h"
 
@@ -79,39 +81,50 @@ static bool same_shape(HYPRE_ParVector u, HYPRE_ParVector v)
     return a.rows == b.rows && a.local_rows == b.local_rows && a.components == b.components;
 }
 
-void lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like,
-                            double *data)
+static void **residual_slot(lowsync_family family, HYPRE_Solver solver)
 {
-    void **slot;
-    WITH_DATA(family, solver, slot = &d->r;)
-    HYPRE_ParVector r = *slot;
-    bool is_view = r && !hypre_VectorOwnsData(hypre_ParVectorLocalVector(r));
+    WITH_DATA(family, solver, return &d->r;)
+}
 
-    if (r && !is_view && !data) {
-        return;
+void lowsync_krylov_withdraw(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector view)
+{
+    void **slot = residual_slot(family, solver);
+    if (*slot == view) {
+        *slot = NULL;
     }
-    /* A vector from hypre's Setup stays hypre's, which may yet solve with it. */
-    if (r && !is_view && same_shape(r, like)) {
-        hypre_Vector *local = hypre_ParVectorLocalVector(r);
+    /* The caller may have kept the pointer. */
+    hypre_VectorData(hypre_ParVectorLocalVector(view)) = NULL;
+    hypre_VectorSize(hypre_ParVectorLocalVector(view)) = 0;
+}
+
+bool lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector view,
+                            HYPRE_ParVector like, double *data)
+{
+    void **slot = residual_slot(family, solver);
+    /* A vector from hypre's Setup stays in place, since hypre may yet solve with it. */
+    HYPRE_ParVector own = *slot;
+
+    if (!data) {
+        if (own) {
+            hypre_ParVectorSetConstantValues(own, NAN);
+        }
+    } else if (own && same_shape(own, like)) {
+        hypre_Vector *local = hypre_ParVectorLocalVector(own);
         hypre_TMemcpy(hypre_VectorData(local), data, double,
                       (size_t)hypre_VectorSize(local) * (size_t)hypre_VectorNumVectors(local),
                       hypre_VectorMemoryLocation(local), hypre_ParVectorMemoryLocation(like));
-        lowsync_vector_touch(r);
-        return;
-    }
-    if (r && (!is_view || !data)) {
-        hypre_ParVectorDestroy(r);
-        *slot = r = NULL;
-    }
-    if (data) {
-        *slot = r = r ? r : lowsync_view_create();
-        lowsync_view_point(r, like, data);
+        lowsync_vector_touch(own);
+    } else {
+        hypre_ParVectorDestroy(own);
+        lowsync_view_point(view, like, data);
 #ifdef hypre_VectorOwnsTags
         /* The tags are `like`'s, which the caller may destroy. */
-        hypre_VectorTags(hypre_ParVectorLocalVector(r)) = NULL;
-        hypre_VectorNumTags(hypre_ParVectorLocalVector(r)) = 1;
+        hypre_VectorTags(hypre_ParVectorLocalVector(view)) = NULL;
+        hypre_VectorNumTags(hypre_ParVectorLocalVector(view)) = 1;
 #endif
+        *slot = view;
     }
+    return *slot == view;
 }
 
 #if HYPRE_RELEASE_NUMBER >= 30000

@@ -45,6 +45,16 @@ void lowsync_mpi_version(char *text, size_t capacity)
     snprintf(text, capacity, "%s", version);
 }
 
+bool lowsync_is_first_process(void)
+{
+    int started = 0, ended = 0;
+#ifndef HYPRE_SEQUENTIAL
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+#endif
+    return !started || ended || lowsync_comm_rank(hypre_MPI_COMM_WORLD) == 0;
+}
+
 void lowsync_raise(HYPRE_Int code, const char *message)
 {
     hypre_error_handler("lowsync", 0, code, message);

@@ -18,6 +18,8 @@ bool lowsync_runtime_start(void);
 void lowsync_runtime_stop(bool stop_mpi);
 /* The MPI library's description of itself, or an empty string without MPI. */
 void lowsync_mpi_version(char *text, size_t capacity);
+/* Whether this process is rank 0 of the job, or runs outside MPI. */
+bool lowsync_is_first_process(void);
 /* Adds `code` to hypre's sticky error flag. */
 void lowsync_raise(HYPRE_Int code, const char *message);
 
@@ -134,9 +136,12 @@ void lowsync_krylov_attach(lowsync_family family, HYPRE_Solver solver, void *sta
 /* Stores what hypre's getters return. */
 void lowsync_krylov_record(lowsync_family family, HYPRE_Solver solver, HYPRE_Int iterations,
                            bool converged, double relative_residual);
-/* Makes GetResidual return the values at `data`, shaped as `like`; null `data` withdraws them. */
-void lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like,
-                            double *data);
+/* Makes GetResidual return the values at `data`, shaped as `like`, or no values if `data` is null.
+ * `view` must be withdrawn. Returns whether the handle took it, and so frees it in Destroy. */
+bool lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector view,
+                            HYPRE_ParVector like, double *data);
+/* Takes `view` back from the handle, and empties it. */
+void lowsync_krylov_withdraw(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector view);
 
 /* Options of newer releases. Each returns null where hypre lacks the field. */
 void **lowsync_gmres_precond_matrix(HYPRE_Solver solver);

@@ -1,0 +1,18 @@
+//! The C interface. cbindgen writes `include/HYPRE_lowsync.h` from `solver`, `twins`, `extensions`,
+//! `results` and `types`, so their doc comments speak C.
+//!
+//! A handle is an ordinary hypre ParCSR GMRES object, which keeps hypre's generic setters and
+//! getters working on it. What hypre has no field for is attached to it as a `State`.
+
+#![allow(non_camel_case_types, non_snake_case)]
+
+mod arguments;
+mod extensions;
+pub(crate) mod flags;
+pub(crate) mod handle;
+mod results;
+mod settings;
+mod solver;
+mod state;
+mod twins;
+mod types;
