@@ -47,7 +47,11 @@ fn main() -> ExitCode {
     let _ = match parsed.map(|cli| run(&runtime, &cli.command)) {
         Ok(Ok(true)) => return ExitCode::SUCCESS,
         Ok(Ok(false)) => return ExitCode::from(NOT_CONVERGED),
-        Ok(Err(error)) if is_root => writeln!(io::stderr(), "lowsync: {error}"),
+        Ok(Err(error)) if is_root => writeln!(
+            io::stderr(),
+            "lowsync: {}",
+            output::printable(&error.to_string())
+        ),
         Err(usage) if is_root => usage.print(),
         _ => Ok(()),
     };

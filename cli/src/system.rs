@@ -1,6 +1,6 @@
 //! From the arguments to A, b, the guess and the preconditioner.
 
-use std::{path::Path, time::Instant};
+use std::{fmt::Display, path::Path, time::Instant};
 
 use lowsync::{AmgOptions, Comm, Matrix, Options, Preconditioner, Result, Vector};
 use lowsync_formats::{Part, read_matrix, read_vector};
@@ -14,7 +14,7 @@ use crate::{
 
 /// This rank's rows of a matrix, and the matrix's name.
 pub fn load(comm: Comm, source: &Source) -> Result<(String, lowsync_formats::Matrix)> {
-    comm.agree(match (&source.matrix, &source.problem) {
+    let (name, matrix) = comm.agree(match (&source.matrix, &source.problem) {
         (Some(path), _) => read_matrix(path, part(comm))
             .map(|matrix| (path.display().to_string(), matrix))
             .map_err(bad_input),
@@ -22,7 +22,22 @@ pub fn load(comm: Comm, source: &Source) -> Result<(String, lowsync_formats::Mat
             .generate(part(comm))
             .map(|it| (problem.to_string(), it)),
         _ => Err(bad_input("name a matrix or a --problem")),
-    })
+    })?;
+    require_one_size(comm, &name, matrix.rows)?;
+    require_one_size(comm, &name, matrix.columns)?;
+    Ok((name, matrix))
+}
+
+/// Each rank reads for itself, and a path need not lead to the same file on every node.
+fn require_one_size(comm: Comm, name: impl Display, size: u64) -> Result<()> {
+    let (least, most) = (-comm.max(-(size as f64)), comm.max(size as f64));
+    if least == most {
+        return Ok(());
+    }
+    let cause = format!("the ranks read different sizes, {least} and {most}");
+    Err(bad_input(format!(
+        "{name}: {cause}; give every node the same file"
+    )))
 }
 
 fn part(comm: Comm) -> Part {
@@ -132,6 +147,7 @@ fn load_vector<'r>(a: &Matrix<'r>, path: &Path, role: &str) -> Result<Vector<'r>
     let comm = a.comm();
     let read = comm.agree(read_vector(path, part(comm)).map_err(bad_input))?;
     let (len, rows, path) = (read.len, a.rows(), path.display());
+    require_one_size(comm, &path, len)?;
     if len != rows {
         let cause = format!("the {role} has length {len}, but the matrix has {rows} rows");
         return Err(bad_input(format!("{path}: {cause}")));

@@ -1,0 +1,55 @@
+//! The paper's claims about accuracy.
+
+use serde_json::Value;
+
+use crate::support::{Folder, history, run_of, runs};
+
+const REORTHOGONALIZING: [&str; 4] = ["cgs2", "two-sync", "lagged-cgs2", "dcgs2"];
+
+/// The diagonal problem, for several right-hand sides and numbers of ranks.
+fn diagonal_comparisons(variants: &[&str]) -> impl Iterator<Item = Value> {
+    let flags = "--precond none --restart 95 --max-iter 95 --tol 0 --orthogonality --repeat 1";
+    let line = format!(
+        "compare --problem diagonal {flags} --variant {}",
+        variants.join(",")
+    );
+    let cases = [(1, 1), (1, 2), (1, 3), (2, 4), (3, 5)].into_iter();
+    cases
+        .map(move |(ranks, seed)| Folder::new().json(ranks, &format!("{line} --random-rhs {seed}")))
+}
+
+#[test]
+fn mgs_and_one_sync_lose_orthogonality_at_one_step_near_80_and_stall() {
+    for comparison in diagonal_comparisons(&["mgs", "one-sync"]) {
+        let [mgs, one_sync] = ["mgs", "one-sync"].map(|variant| {
+            let run = run_of(runs(&comparison), variant);
+            let residuals = history(run, "residual");
+            assert_eq!(residuals.len(), 96);
+            assert!(
+                residuals[95] > 1e-11 && residuals[95] > 0.5 * residuals[87],
+                "{residuals:?}"
+            );
+            history(run, "orthogonality_loss")
+                .iter()
+                .position(|&loss| loss > 0.9)
+                .unwrap()
+        });
+        assert_eq!(mgs, one_sync);
+        assert!((74..=86).contains(&mgs), "step {mgs}");
+    }
+}
+
+#[test]
+fn reorthogonalizing_variants_keep_orthogonality_and_do_not_stall() {
+    for comparison in diagonal_comparisons(&REORTHOGONALIZING) {
+        for variant in REORTHOGONALIZING {
+            let run = run_of(runs(&comparison), variant);
+            let losses = history(run, "orthogonality_loss");
+            assert!(
+                losses.iter().all(|&loss| loss < 1e-13),
+                "{variant}: {losses:?}"
+            );
+            assert!(history(run, "residual")[95] < 1e-17, "{variant}");
+        }
+    }
+}
