@@ -9,7 +9,7 @@ use clap::{
 };
 use lowsync::{AmgOptions, Coarsening, Interpolation, Options, Smoother, Variant};
 
-use crate::problems::Problem;
+use crate::{output::bad_input, problems::Problem};
 
 /// Low-synchronization GMRES for hypre. Runs alone or under mpirun.
 #[derive(Parser)]
@@ -158,9 +158,9 @@ struct GmresArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Preconditioner")]
 pub struct PreconditionerArgs {
-    #[arg(long, value_name = "NAME", default_value = "amg")]
-    /// The preconditioner
-    pub precond: Precond,
+    /// The preconditioner [default: amg, or ilu if the diagonal has a zero]
+    #[arg(long, value_name = "NAME")]
+    precond: Option<Precond>,
     /// BoomerAMG's most levels [default: 25]
     #[arg(long, value_name = "N")]
     amg_levels: Option<usize>,
@@ -215,6 +215,22 @@ impl CommonArgs {
 }
 
 impl PreconditionerArgs {
+    /// The preconditioner that the flags name or imply.
+    pub fn chosen(&self) -> Option<Precond> {
+        self.precond.or(self.tunes_amg().then_some(Precond::Amg))
+    }
+
+    pub fn validate(&self) -> lowsync::Result<()> {
+        if self.tunes_amg() && self.chosen() != Some(Precond::Amg) {
+            return Err(bad_input("the --amg-* flags need --precond amg"));
+        }
+        self.amg().validate()
+    }
+
+    fn tunes_amg(&self) -> bool {
+        self.amg() != AmgOptions::default()
+    }
+
     pub fn amg(&self) -> AmgOptions {
         let mut amg = AmgOptions::default();
         amg.levels = self.amg_levels;

@@ -1,8 +1,7 @@
 //! `lowsync info`.
 
 use lowsync::{Comm, Result, Runtime, Variant};
-use lowsync_formats::Matrix;
-use serde_json::{Value, json};
+use serde_json::{Number, Value, json};
 
 use crate::{
     Outcome,
@@ -57,41 +56,23 @@ fn build(runtime: &Runtime) -> Facts {
         ("mpi", "MPI", runtime.mpi_version().into()),
         ("ranks", "ranks", runtime.world().size().into()),
         ("simd", "SIMD", lowsync::simd_level().into()),
+        ("cuda", "CUDA", lowsync::cuda_summary().into()),
         ("variants", "variants", variants.collect()),
     ]
 }
 
 fn matrix(comm: Comm, source: &Source) -> Result<Facts> {
     let (name, a) = system::load(comm, source)?;
-    let total = |count: usize| comm.sum(count as f64) as u64;
-    let norm = comm.norm(&a.values);
+    let nonzeros = comm.sum(a.values.len() as f64) as u64;
+    let zeros = system::zeros_on_diagonal(comm, &a);
+    // JSON has no number for a norm that overflows.
+    let norm = Number::from_f64(comm.norm(&a.values)).map_or("inf".into(), Value::Number);
     Ok(vec![
         ("matrix", "matrix", name.into()),
         ("rows", "rows", a.rows.into()),
         ("columns", "columns", a.columns.into()),
-        ("nonzeros", "nonzeros", total(a.values.len()).into()),
-        (
-            "zero_diagonal_entries",
-            "zero diagonals",
-            total(zeros_on_diagonal(&a)).into(),
-        ),
-        (
-            "frobenius_norm",
-            "Frobenius norm",
-            if norm.is_finite() {
-                norm.into()
-            } else {
-                "inf".into()
-            },
-        ),
+        ("nonzeros", "nonzeros", nonzeros.into()),
+        ("zero_diagonal_entries", "zero diagonals", zeros.into()),
+        ("frobenius_norm", "Frobenius norm", norm),
     ])
-}
-
-fn zeros_on_diagonal(a: &Matrix) -> usize {
-    let rows = a.owned.clone().zip(a.row_starts.windows(2));
-    rows.filter(|&(row, span)| {
-        let place = a.column_indices[span[0]..span[1]].binary_search(&row);
-        row < a.columns && !place.is_ok_and(|k| a.values[span[0] + k] != 0.0)
-    })
-    .count()
 }

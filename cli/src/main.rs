@@ -8,6 +8,7 @@
 mod args;
 mod compare;
 mod info;
+mod method;
 mod output;
 mod plot;
 mod problems;

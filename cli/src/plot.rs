@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use lowsync::{Error, ErrorKind, Progress, Result};
+use lowsync::{Error, ErrorKind, Progress, Result, Variant};
 use plotters::{coord::Shift, prelude::*};
+
+use crate::method::Method;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -20,22 +22,22 @@ const MARKERS: usize = 6;
 
 const COLOURS: [RGBColor; 11] = [
     RGBColor(0, 0, 0),
-    RGBColor(230, 159, 0),
-    RGBColor(0, 114, 178),
-    RGBColor(0, 158, 115),
-    RGBColor(213, 60, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(204, 121, 167),
-    RGBColor(100, 50, 170),
     RGBColor(140, 140, 140),
-    RGBColor(150, 170, 20),
     RGBColor(130, 80, 40),
+    RGBColor(230, 159, 0),
+    RGBColor(204, 121, 167),
+    RGBColor(0, 158, 115),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 90, 190),
+    RGBColor(150, 170, 20),
+    RGBColor(110, 50, 170),
+    RGBColor(213, 50, 20),
 ];
 
 pub struct Plot {
     title: String,
     x_label: &'static str,
-    names: Vec<&'static str>,
+    methods: Vec<Method>,
     panels: Vec<Panel>,
 }
 
@@ -43,7 +45,7 @@ struct Panel {
     y_label: &'static str,
     /// The points then hold log₁₀ y.
     is_logarithmic: bool,
-    /// One for each name.
+    /// One for each method.
     curves: Vec<Points>,
 }
 
@@ -51,9 +53,9 @@ impl Plot {
     /// The residual against iterations, and below it ‖S‖₂ if that was measured.
     pub fn convergence<'a>(
         title: String,
-        histories: impl IntoIterator<Item = (&'static str, &'a [Progress])>,
+        histories: impl IntoIterator<Item = (Method, &'a [Progress])>,
     ) -> Self {
-        let (names, histories): (Vec<_>, Vec<_>) = histories.into_iter().unzip();
+        let (methods, histories): (Vec<_>, Vec<_>) = histories.into_iter().unzip();
         let panel = |y_label, value: fn(&Progress) -> Option<f64>| {
             let point = |step: &Progress| Some((step.iteration as f64, value(step)?.log10()));
             let curve = |history: &&[Progress]| {
@@ -86,14 +88,14 @@ impl Plot {
         Self {
             title,
             x_label: "iteration",
-            names,
+            methods,
             panels,
         }
     }
 
     /// Seconds against the restart.
-    pub fn timing(title: String, curves: impl Iterator<Item = (&'static str, Points)>) -> Self {
-        let (names, mut curves): (Vec<_>, Vec<_>) = curves.unzip();
+    pub fn timing(title: String, curves: impl Iterator<Item = (Method, Points)>) -> Self {
+        let (methods, mut curves): (Vec<_>, Vec<_>) = curves.unzip();
         for curve in &mut curves {
             curve.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
@@ -105,7 +107,7 @@ impl Plot {
         Self {
             title,
             x_label: "restart",
-            names,
+            methods,
             panels,
         }
     }
@@ -131,23 +133,27 @@ impl Plot {
             .iter()
             .zip(charts.split_evenly((self.panels.len(), 1)))
         {
-            panel.draw(&area, self.x_label, 0.0..last_x)?;
+            panel.draw(&area, &self.methods, self.x_label, 0.0..last_x)?;
         }
-        for (index, name) in self.names.iter().enumerate() {
-            let (y, colour) = (40 + 44 * index as i32, colour(index));
+        for (index, &method) in self.methods.iter().enumerate() {
+            let (y, colour) = (40 + 44 * index as i32, colour(method));
             legend.draw(&PathElement::new(
                 [(10, y), (70, y)],
                 colour.stroke_width(3),
             ))?;
             legend.draw(&Circle::new((40, y), 8, colour.filled()))?;
-            legend.draw(&Text::new(*name, (84, y - 11), FONT))?;
+            legend.draw(&Text::new(method.name(), (84, y - 11), FONT))?;
         }
         canvas.present()
     }
 }
 
-fn colour(index: usize) -> RGBColor {
-    COLOURS[index % COLOURS.len()]
+/// A method has the same colour in every plot.
+fn colour(method: Method) -> RGBColor {
+    let place = Method::list(Variant::ALL)
+        .iter()
+        .position(|&it| it == method);
+    COLOURS[place.unwrap_or(0) % COLOURS.len()]
 }
 
 impl Panel {
@@ -167,7 +173,7 @@ impl Panel {
         low.unwrap_or(0.0).floor().min(top - 1.0)..top + 0.01
     }
 
-    fn draw(&self, area: &Area, x_label: &str, x_range: Range<f64>) -> Drawn {
+    fn draw(&self, area: &Area, methods: &[Method], x_label: &str, x_range: Range<f64>) -> Drawn {
         let (last_x, y_range) = (x_range.end, self.y_range());
         let decades = (y_range.end - y_range.start) as usize;
         let mut chart = ChartBuilder::on(area)
@@ -193,7 +199,7 @@ impl Panel {
         mesh.draw()?;
 
         for (index, curve) in self.curves.iter().enumerate() {
-            let colour = colour(index);
+            let colour = colour(methods[index]);
             chart.draw_series(LineSeries::new(
                 curve.iter().copied(),
                 colour.stroke_width(3),

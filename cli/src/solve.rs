@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::{
     Outcome,
     args::SolveArgs,
+    method::Method,
     output::{self, count, seconds},
     plot::Plot,
     progress::Status,
@@ -55,7 +56,7 @@ pub fn run(comm: Comm, args: &SolveArgs) -> Result<Outcome> {
     }
     if let Some(path) = &args.plot {
         let title = format!("{}, restart {}", solution.header.title(), options.restart);
-        let histories = [(report.variant.name(), solution.history)];
+        let histories = [(Method::Lowsync(report.variant), solution.history)];
         output::write_text(comm, path, || Plot::convergence(title, histories).svg())?;
     }
     Ok(Outcome {

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, path::Path, time::Instant};
 
-use lowsync::{AmgOptions, Comm, Matrix, Options, Preconditioner, Result, Vector};
+use lowsync::{Comm, Matrix, Options, Preconditioner, Result, Vector};
 use lowsync_formats::{Part, read_matrix, read_vector};
 use serde_json::{Value, json};
 
@@ -40,6 +40,16 @@ fn require_one_size(comm: Comm, name: impl Display, size: u64) -> Result<()> {
     )))
 }
 
+/// The diagonal entries of the whole matrix that are zero or missing.
+pub fn zeros_on_diagonal(comm: Comm, a: &lowsync_formats::Matrix) -> u64 {
+    let rows = a.owned.clone().zip(a.row_starts.windows(2));
+    let zeros = rows.filter(|&(row, span)| {
+        let place = a.column_indices[span[0]..span[1]].binary_search(&row);
+        row < a.columns && !place.is_ok_and(|k| a.values[span[0] + k] != 0.0)
+    });
+    comm.sum(zeros.count() as f64) as u64
+}
+
 fn part(comm: Comm) -> Part {
     let (rank, ranks) = (comm.rank(), comm.size());
     Part { rank, ranks }
@@ -48,6 +58,7 @@ fn part(comm: Comm) -> Part {
 pub struct System<'r> {
     pub name: String,
     nonzeros: u64,
+    has_zero_diagonal: bool,
     pub a: Matrix<'r>,
     pub b: Vector<'r>,
     pub guess: Vector<'r>,
@@ -56,7 +67,7 @@ pub struct System<'r> {
 impl<'r> System<'r> {
     pub fn load(comm: Comm<'r>, args: &CommonArgs) -> Result<Self> {
         // A slip in a flag should not have to wait for a large file.
-        comm.agree(check(&args.preconditioner))?;
+        comm.agree(args.preconditioner.validate())?;
 
         let (name, csr) = load(comm, &args.source)?;
         let (rows, columns) = (csr.rows, csr.columns);
@@ -67,6 +78,7 @@ impl<'r> System<'r> {
         let nonzeros = comm.sum(csr.values.len() as f64) as u64;
         let a = Matrix::from_csr(comm, &csr.row_starts, &csr.column_indices, &csr.values)
             .map_err(|cause| bad_input(format!("{name}: {cause}")))?;
+        let has_zero_diagonal = zeros_on_diagonal(comm, &csr) > 0;
         drop(csr);
 
         let own_seed = args.source.problem.as_ref().and_then(|it| it.rhs_seed());
@@ -82,6 +94,7 @@ impl<'r> System<'r> {
         Ok(Self {
             name,
             nonzeros,
+            has_zero_diagonal,
             a,
             b,
             guess,
@@ -94,7 +107,13 @@ impl<'r> System<'r> {
         args: &PreconditionerArgs,
     ) -> Result<(Option<Preconditioner<'_>>, Header)> {
         let (a, start) = (&self.a, Instant::now());
-        let preconditioner = match args.precond {
+        let fallback = if self.has_zero_diagonal {
+            Precond::Ilu
+        } else {
+            Precond::Amg
+        };
+        let kind = args.chosen().unwrap_or(fallback);
+        let preconditioner = match kind {
             Precond::Amg => Preconditioner::amg(a, &args.amg()).map(Some),
             Precond::Jacobi => Preconditioner::jacobi(a).map(Some),
             Precond::Ilu => Preconditioner::ilu(a).map(Some),
@@ -107,7 +126,7 @@ impl<'r> System<'r> {
             rows: a.rows(),
             nonzeros: self.nonzeros,
             ranks: a.comm().size(),
-            preconditioner: args.precond,
+            preconditioner: kind,
             setup_seconds: a.comm().max(start.elapsed().as_secs_f64()),
         };
         Ok((preconditioner, header))
@@ -134,13 +153,6 @@ impl<'r> System<'r> {
 pub struct Verdict {
     pub relative_residual: f64,
     pub is_met: bool,
-}
-
-fn check(args: &PreconditionerArgs) -> Result<()> {
-    if args.precond != Precond::Amg && args.amg() != AmgOptions::default() {
-        return Err(bad_input("the --amg-* flags need --precond amg"));
-    }
-    args.amg().validate()
 }
 
 fn load_vector<'r>(a: &Matrix<'r>, path: &Path, role: &str) -> Result<Vector<'r>> {

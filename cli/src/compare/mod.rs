@@ -5,25 +5,31 @@ mod table;
 
 use std::time::Instant;
 
-use lowsync::{Baseline, Comm, Result, Variant};
+use lowsync::{Comm, Result, Variant};
 use serde_json::{Value, json};
 
 use crate::{
     Outcome,
     args::CompareArgs,
+    method::Method,
     output,
     plot::Plot,
     progress::Status,
     system::{Header, System},
 };
-use run::{Bench, Method, Run};
+use run::{Bench, Run};
 
 /// Without `--repeat`, rounds go on while they fit in this many seconds, up to this many.
 const PATIENCE: f64 = 2.0;
 const MOST_ROUNDS: u32 = 5;
 
 pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
-    let (methods, restarts) = (methods(args), distinct(&args.restart));
+    let variants = if args.variant.is_empty() {
+        Variant::ALL
+    } else {
+        &args.variant
+    };
+    let (methods, restarts) = (distinct(&Method::list(variants)), distinct(&args.restart));
     for &restart in &restarts {
         comm.agree(args.common.options(None, restart).validate())?;
     }
@@ -65,17 +71,6 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
         },
         converged: runs.iter().any(|run| run.method.is_ours() && run.converged),
     })
-}
-
-fn methods(args: &CompareArgs) -> Vec<Method> {
-    let variants = if args.variant.is_empty() {
-        Variant::ALL
-    } else {
-        &args.variant
-    };
-    let baselines = [Baseline::Gmres, Baseline::Cogmres].map(Method::Hypre);
-    let variants = distinct(variants).into_iter().map(Method::Lowsync);
-    baselines.into_iter().chain(variants).collect()
 }
 
 fn distinct<T: Copy + PartialEq>(items: &[T]) -> Vec<T> {
@@ -126,7 +121,7 @@ fn race(
 fn plot(header: &Header, runs: &[Run], methods: &[Method], restarts: &[usize]) -> Plot {
     if let [restart] = restarts {
         let ours = runs.iter().filter(|run| run.method.is_ours());
-        let histories = ours.map(|run| (run.method.name(), &run.history[..]));
+        let histories = ours.map(|run| (run.method, &run.history[..]));
         return Plot::convergence(format!("{}, restart {restart}", header.title()), histories);
     }
     let curves = methods.iter().map(|&method| {
@@ -134,7 +129,7 @@ fn plot(header: &Header, runs: &[Run], methods: &[Method], restarts: &[usize]) -
             .iter()
             .filter(|run| run.method == method && run.is_complete);
         (
-            method.name(),
+            method,
             own.map(|run| (run.restart as f64, run.solve_seconds))
                 .collect(),
         )

@@ -2,30 +2,10 @@
 
 use std::time::Instant;
 
-use lowsync::{Baseline, Counts, Preconditioner, Progress, Result, Solver, Variant};
+use lowsync::{Baseline, Counts, Preconditioner, Progress, Result, Solver};
 use serde_json::{Value, json};
 
-use crate::{args::CommonArgs, output, progress::Status, system::System};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Method {
-    Hypre(Baseline),
-    Lowsync(Variant),
-}
-
-impl Method {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Hypre(Baseline::Gmres) => "hypre-gmres",
-            Self::Hypre(Baseline::Cogmres) => "hypre-cogmres",
-            Self::Lowsync(variant) => variant.name(),
-        }
-    }
-
-    pub fn is_ours(self) -> bool {
-        matches!(self, Self::Lowsync(_))
-    }
-}
+use crate::{args::CommonArgs, method::Method, output, progress::Status, system::System};
 
 pub struct Run {
     pub method: Method,

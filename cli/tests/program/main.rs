@@ -1,5 +1,6 @@
-//! The program, run as a user runs it: alone, and under mpirun.
+//! The program and the Rust API under it, run as a user runs them: alone, and under mpirun.
 
+mod api;
 mod compare;
 mod faults;
 mod files;

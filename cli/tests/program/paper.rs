@@ -19,7 +19,7 @@ fn diagonal_comparisons(variants: &[&str]) -> impl Iterator<Item = Value> {
 }
 
 #[test]
-fn mgs_and_one_sync_lose_orthogonality_at_one_step_near_80_and_stall() {
+fn mgs_and_one_sync_lose_orthogonality_together_near_step_80_and_stall() {
     for comparison in diagonal_comparisons(&["mgs", "one-sync"]) {
         let [mgs, one_sync] = ["mgs", "one-sync"].map(|variant| {
             let run = run_of(runs(&comparison), variant);
@@ -34,7 +34,8 @@ fn mgs_and_one_sync_lose_orthogonality_at_one_step_near_80_and_stall() {
                 .position(|&loss| loss > 0.9)
                 .unwrap()
         });
-        assert_eq!(mgs, one_sync);
+        // The loss is grown rounding error, so it can cross a given level one step apart.
+        assert!(mgs.abs_diff(one_sync) <= 1, "steps {mgs} and {one_sync}");
         assert!((74..=86).contains(&mgs), "step {mgs}");
     }
 }

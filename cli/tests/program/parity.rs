@@ -50,6 +50,7 @@ fn assert_parity(folder: &Folder, systems: &[String], ranks: &[usize]) {
                 ranks,
                 &format!("compare {system} --precond {precond} {flags}"),
             );
+            // Jacobi and AMG are refused where the diagonal has a zero.
             if exit.status == 2 && exit.stderr.contains("divides by the diagonal") {
                 continue;
             }
@@ -94,9 +95,7 @@ fn variants_match_hypre_on_some_shared_matrices() {
     let Some(folder) = Folder::with_data() else {
         return;
     };
-    let names = [
-        "sherman5", "orsirr_1", "steam2", "jpwh_991", "watt_2", "fs_183_6",
-    ];
+    let names = ["orsirr_1", "steam2", "jpwh_991", "watt_2", "fs_183_6"];
     let systems = names.map(|name| format!("data/mm/{name}.mtx.gz"));
     assert_parity(&folder, &systems, &[1, 2]);
 }

@@ -2,7 +2,7 @@
 
 use lowsync::{Coarsening, Interpolation, Smoother, Variant};
 
-use crate::support::{Folder, PROGRAM, has_mpi, history, norm, number, run, usable};
+use crate::support::{BANNER, Folder, PROGRAM, has_mpi, history, norm, number, run, usable};
 
 #[test]
 fn sherman3_meets_the_tolerance_when_checked_independently() {
@@ -31,6 +31,22 @@ fn the_defaults_solve_every_built_in_problem_in_silence() {
         assert_eq!((exit.status, &*exit.stderr), (0, ""), "{problem}");
         assert!(exit.stdout.ends_with(" converged\n"), "{}", exit.stdout);
     }
+}
+
+#[test]
+fn the_default_preconditioner_is_ilu_where_amg_would_divide_by_zero() {
+    let folder = Folder::new();
+    folder.write(
+        "saddle.mtx",
+        &format!("{BANNER}\n3 3 6\n1 1 2\n2 2 3\n1 3 1\n2 3 1\n3 1 1\n3 2 1\n"),
+    );
+    let report = folder.json(1, "solve saddle.mtx");
+    assert_eq!(report["preconditioner"], "ilu");
+    assert_eq!(report["converged"], true);
+    assert_eq!(
+        folder.json(1, "solve --problem poisson:3")["preconditioner"],
+        "amg"
+    );
 }
 
 #[test]
@@ -231,6 +247,7 @@ fn progress_shows_on_a_terminal_with_or_without_mpirun() {
 fn info_describes_the_build() {
     let info = Folder::new().json(2, "info");
     assert_eq!(info["simd"], lowsync::simd_level());
+    assert_eq!(info["cuda"], lowsync::cuda_summary());
     assert_eq!(info["ranks"], usable(2));
     assert!(info["hypre"].as_str().unwrap().starts_with(['2', '3']));
 }
@@ -238,10 +255,9 @@ fn info_describes_the_build() {
 #[test]
 fn info_describes_a_matrix_of_any_shape() {
     let folder = Folder::new();
-    let banner = crate::support::BANNER;
     folder.write(
         "a.mtx",
-        &format!("{banner}\n3 2 3\n1 1 2e200\n2 1 3e200\n3 2 -6e200\n"),
+        &format!("{BANNER}\n3 2 3\n1 1 2e200\n2 1 3e200\n3 2 -6e200\n"),
     );
     for ranks in [1, 4] {
         let info = folder.json(ranks, "info a.mtx");

@@ -1,0 +1,30 @@
+//! The solvers that the program can run.
+
+use lowsync::{Baseline, Variant};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    Hypre(Baseline),
+    Lowsync(Variant),
+}
+
+impl Method {
+    /// hypre's solvers, then the given variants.
+    pub fn list(variants: &[Variant]) -> Vec<Self> {
+        let baselines = [Baseline::Gmres, Baseline::Cogmres].map(Self::Hypre);
+        let variants = variants.iter().copied().map(Self::Lowsync);
+        baselines.into_iter().chain(variants).collect()
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Hypre(Baseline::Gmres) => "hypre-gmres",
+            Self::Hypre(Baseline::Cogmres) => "hypre-cogmres",
+            Self::Lowsync(variant) => variant.name(),
+        }
+    }
+
+    pub fn is_ours(self) -> bool {
+        matches!(self, Self::Lowsync(_))
+    }
+}
