@@ -84,3 +84,16 @@ pub(super) fn last_message() -> *const c_char {
     let message = LAST_ERROR.try_with(|last| last.borrow().as_ptr());
     message.unwrap_or(c"".as_ptr())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_generic_error_with_its_message() {
+        let flag = guard(|| panic!("out of order"));
+        assert_ne!(flag & HYPRE_ERROR_GENERIC as HYPRE_Int, 0);
+        let message = LAST_ERROR.with_borrow(|last| last.to_string_lossy().into_owned());
+        assert_eq!(message, "internal error: out of order");
+    }
+}

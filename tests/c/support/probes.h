@@ -1,0 +1,22 @@
+/* What the process does, seen from outside the library: through MPI's profiling interface, and
+ * glibc's allocator. */
+#ifndef PROBES_H
+#define PROBES_H
+
+typedef struct {
+    /* Calls of MPI_Allreduce and MPI_Iallreduce, of the latter alone, and of other collectives. */
+    long reductions, started, other_collectives;
+    /* Reductions that have started and were not yet waited for. */
+    long in_flight;
+    /* Heap allocations by this thread, outside those collectives. */
+    long allocations;
+} Probes;
+
+extern _Thread_local Probes probes;
+
+/* The process's memory, in bytes. */
+double heap_bytes(void);
+double mapped_bytes(void);
+double resident_bytes(void);
+
+#endif
