@@ -7,6 +7,7 @@ mod comm;
 mod dense;
 #[cfg(test)]
 mod dense_system;
+mod dropin;
 mod engine;
 mod environment;
 mod error;

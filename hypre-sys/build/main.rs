@@ -18,10 +18,11 @@ use std::{
 use flags::Flags;
 use locate::Hypre;
 
-const SHIM: [&str; 7] = [
+const SHIM: &[&str] = &[
     "baseline.c",
     "comm.c",
     "device.c",
+    "dropin.c",
     "krylov.c",
     "parcsr.c",
     "runtime.c",
@@ -94,7 +95,7 @@ fn find_hypre(_: &Path) -> Result<Hypre, String> {
 /// Returns the OpenMP runtime that the shim needs, if the compiler has one.
 fn compile_shim(includes: &[PathBuf]) -> Result<Flags, String> {
     let mut cc = cc::Build::new();
-    cc.files(SHIM.map(|file| format!("shim/{file}")));
+    cc.files(SHIM.iter().map(|file| format!("shim/{file}")));
     cc.warnings_into_errors(true);
     for include in includes {
         // Warnings in hypre's or MPI's headers are not ours to fix.

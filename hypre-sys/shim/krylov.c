@@ -1,21 +1,7 @@
 /* Options and results in the structs of hypre's GMRES, FlexGMRES and COGMRES. */
 #include <math.h>
 
-#include "_hypre_parcsr_ls.h"
-#include "shim.h"
-
-/* Runs the statements with `d` as the family's struct. The three name their fields alike. */
-#define WITH_DATA(family, solver, ...)                                                             \
-    if ((family) == LOWSYNC_GMRES) {                                                               \
-        hypre_GMRESData *d = (hypre_GMRESData *)(solver);                                          \
-        __VA_ARGS__                                                                                \
-    } else if ((family) == LOWSYNC_FLEXGMRES) {                                                    \
-        hypre_FlexGMRESData *d = (hypre_FlexGMRESData *)(solver);                                  \
-        __VA_ARGS__                                                                                \
-    } else {                                                                                       \
-        hypre_COGMRESData *d = (hypre_COGMRESData *)(solver);                                      \
-        __VA_ARGS__                                                                                \
-    }
+#include "families.h"
 
 lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
 {

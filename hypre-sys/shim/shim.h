@@ -147,6 +147,19 @@ void lowsync_krylov_withdraw(lowsync_family family, HYPRE_Solver solver, HYPRE_P
 void **lowsync_gmres_precond_matrix(HYPRE_Solver solver);
 void **lowsync_gmres_reference_solution(HYPRE_Solver solver);
 
+/* dropin.c */
+
+/* Whether the solver's matrices and vectors are ParCSR's. */
+bool lowsync_krylov_is_parcsr(lowsync_family family, HYPRE_Solver solver);
+/* Whether a ParCSR solver is to report errors or norms by tag, as only hypre's GMRES can. */
+bool lowsync_krylov_has_diagnostics(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector b);
+/* This process's rank in the communicator of A, whatever kind of operator the solver takes. */
+int lowsync_krylov_rank(lowsync_family family, HYPRE_Solver solver, void *A);
+/* Frees the basis from hypre's Setup of a ParCSR solver. hypre cannot solve until it is restored. */
+void lowsync_basis_release(lowsync_family family, HYPRE_Solver solver);
+/* Does nothing unless the basis was released. */
+void lowsync_basis_restore(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like);
+
 /* baseline.c */
 
 typedef struct {

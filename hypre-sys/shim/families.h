@@ -1,0 +1,21 @@
+/* One piece of code for the structs of hypre's GMRES, FlexGMRES and COGMRES. */
+#ifndef LOWSYNC_FAMILIES_H
+#define LOWSYNC_FAMILIES_H
+
+#include "_hypre_parcsr_ls.h"
+#include "shim.h"
+
+/* Runs the statements with `d` as the family's struct. The three name their fields alike. */
+#define WITH_DATA(family, solver, ...)                                                             \
+    if ((family) == LOWSYNC_GMRES) {                                                               \
+        hypre_GMRESData *d = (hypre_GMRESData *)(solver);                                          \
+        __VA_ARGS__                                                                                \
+    } else if ((family) == LOWSYNC_FLEXGMRES) {                                                    \
+        hypre_FlexGMRESData *d = (hypre_FlexGMRESData *)(solver);                                  \
+        __VA_ARGS__                                                                                \
+    } else {                                                                                       \
+        hypre_COGMRESData *d = (hypre_COGMRESData *)(solver);                                      \
+        __VA_ARGS__                                                                                \
+    }
+
+#endif

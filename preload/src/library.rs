@@ -1,0 +1,88 @@
+//! Shared libraries, through the dynamic loader.
+
+use std::{
+    ffi::{CStr, CString, c_int, c_void},
+    mem,
+};
+
+/// An open library. None is ever closed, so its functions stay valid.
+#[derive(PartialEq)]
+pub struct Library(*mut c_void);
+
+// SAFETY: the loader's handles may be used from any thread.
+unsafe impl Send for Library {}
+// SAFETY: as above.
+unsafe impl Sync for Library {}
+
+impl Library {
+    /// Loads a library, with all its symbols resolved now.
+    pub fn load(name: &CStr) -> Result<Self, String> {
+        Self::open(name, libc::RTLD_NOW).ok_or_else(|| {
+            // SAFETY: a failed dlopen leaves a message for this thread.
+            let message = unsafe { CStr::from_ptr(libc::dlerror()) };
+            message.to_string_lossy().into()
+        })
+    }
+
+    /// The library of this name, if the process has it already.
+    pub fn loaded(name: &CStr) -> Option<Self> {
+        Self::open(name, libc::RTLD_LAZY | libc::RTLD_NOLOAD)
+    }
+
+    fn open(name: &CStr, flags: c_int) -> Option<Self> {
+        // SAFETY: the name is a C string, and the only library that we load is our own.
+        let handle = unsafe { libc::dlopen(name.as_ptr(), flags) };
+        (!handle.is_null()).then_some(Self(handle))
+    }
+
+    /// The first library that defines `symbol`, and its path. Unlike `RTLD_NEXT`, this also finds
+    /// one that was opened privately, as Python opens its modules.
+    pub fn defining(symbol: &CStr) -> Option<(Self, CString)> {
+        loaded_paths().iter().find_map(|path| {
+            let address = Self::loaded(path)?.address(symbol)?;
+            // SAFETY: `Dl_info` is plain data, and dladdr's success makes its name a C string.
+            let path = unsafe {
+                let mut info: libc::Dl_info = mem::zeroed();
+                (libc::dladdr(address, &mut info) != 0).then(|| CStr::from_ptr(info.dli_fname))?
+            };
+            Some((Self::loaded(path)?, path.into()))
+        })
+    }
+
+    /// Whether the library, or one that it depends on, defines `symbol`.
+    pub fn has(&self, symbol: &CStr) -> bool {
+        self.address(symbol).is_some()
+    }
+
+    /// # Safety
+    /// `F` must be the type of a pointer to that function.
+    pub unsafe fn function<F: Copy>(&self, symbol: &CStr) -> Option<F> {
+        let address = self.address(symbol)?;
+        // SAFETY: the caller's promise.
+        Some(unsafe { mem::transmute_copy(&address) })
+    }
+
+    fn address(&self, symbol: &CStr) -> Option<*mut c_void> {
+        // SAFETY: the handle is open, and the name is a C string.
+        let address = unsafe { libc::dlsym(self.0, symbol.as_ptr()) };
+        (!address.is_null()).then_some(address)
+    }
+}
+
+/// The paths of the process's shared libraries, in the order of loading.
+fn loaded_paths() -> Vec<CString> {
+    unsafe extern "C" fn push(info: *mut libc::dl_phdr_info, _: usize, list: *mut c_void) -> c_int {
+        // SAFETY: the loader passes a valid record, and the list given below.
+        let (name, list) = unsafe {
+            let name = CStr::from_ptr((*info).dlpi_name);
+            (name, &mut *list.cast::<Vec<CString>>())
+        };
+        // The program itself has no name.
+        list.extend((!name.is_empty()).then(|| name.into()));
+        0
+    }
+    let mut paths = Vec::<CString>::new();
+    // SAFETY: `push` expects this list.
+    unsafe { libc::dl_iterate_phdr(Some(push), (&raw mut paths).cast()) };
+    paths
+}
