@@ -53,6 +53,7 @@ pub fn cmake(
         ("MPI_INCLUDE_DIRS", mpi.include_dirs.join(";")),
         ("MPI_LIBS", mpi.link_words().join(";")),
         ("OPENMP_LIBS", openmp.link_words().join(";")),
+        ("RUST_LIBS", "-lpthread;-ldl;-lm".into()),
         ("RUN_PATH", run_path.join(";")),
     ];
     let lines = variables.map(|(name, value)| format!("set(lowsync_{name} [[{value}]])\n"));

@@ -1,0 +1,73 @@
+# Defines lowsync::lowsync, lowsync::static and lowsync::dropin from the lowsync_* variables, for the
+# installed package and for a build inside another project alike.
+
+# lowsync::hypre is the project's HYPRE::HYPRE, or else the hypre that lowsync was built for.
+function(lowsync_add_hypre library_result)
+  add_library(lowsync::hypre INTERFACE IMPORTED)
+  if(TARGET HYPRE::HYPRE)
+    lowsync_inspect_hypre(unused library)
+    target_link_libraries(lowsync::hypre INTERFACE HYPRE::HYPRE)
+  else()
+    target_include_directories(lowsync::hypre INTERFACE "${lowsync_HYPRE_INCLUDE_DIR}")
+    target_link_libraries(lowsync::hypre INTERFACE "${lowsync_HYPRE_LIBRARY}")
+  endif()
+  if(NOT library)
+    set(library "${lowsync_HYPRE_LIBRARY}")
+  endif()
+  set(${library_result} "${library}" PARENT_SCOPE)
+
+  if(library MATCHES "\\.a$")
+    target_link_libraries(lowsync::hypre INTERFACE ${lowsync_HYPRE_LIBS} ${lowsync_OPENMP_LIBS})
+  endif()
+  foreach(language IN LISTS lowsync_MPI_LANGUAGES)
+    target_link_libraries(lowsync::hypre INTERFACE MPI::MPI_${language})
+  endforeach()
+endfunction()
+
+function(lowsync_add_library name type file)
+  add_library(lowsync::${name} ${type} IMPORTED)
+  set_target_properties(lowsync::${name} PROPERTIES IMPORTED_LOCATION "${lowsync_LIBRARY_DIR}/${file}")
+  target_include_directories(lowsync::${name} INTERFACE "${lowsync_INCLUDE_DIR}")
+  target_link_libraries(lowsync::${name} INTERFACE ${ARGN})
+endfunction()
+
+function(lowsync_add_targets)
+  lowsync_add_hypre(hypre)
+  set(runtime lowsync::hypre ${lowsync_OPENMP_LIBS} ${lowsync_RUST_LIBS})
+  lowsync_add_library(static STATIC liblowsync.a ${runtime})
+
+  get_filename_component(used "${hypre}" REALPATH)
+  get_filename_component(built_for "${lowsync_HYPRE_LIBRARY}" REALPATH)
+  if(used STREQUAL built_for OR built_for MATCHES "\\.a$")
+    lowsync_add_library(lowsync SHARED liblowsync.so lowsync::hypre)
+  else()
+    # liblowsync.so would load its own hypre beside the project's.
+    lowsync_add_library(lowsync STATIC liblowsync.a ${runtime})
+  endif()
+
+  if(hypre MATCHES "\\.a$")
+    lowsync_add_library(dropin STATIC liblowsync_wrap.a lowsync::static)
+    target_link_options(lowsync::dropin INTERFACE
+      "LINKER:--wrap=hypre_GMRESSolve,--wrap=hypre_FlexGMRESSolve,--wrap=hypre_COGMRESSolve"
+      "LINKER:--undefined=__wrap_hypre_GMRESSolve")
+  else()
+    lowsync_add_library(dropin SHARED liblowsync_preload.so lowsync::hypre)
+    # Options precede libraries, so the drop-in comes before hypre in whatever order they are listed.
+    target_link_options(lowsync::dropin INTERFACE
+      "LINKER:--push-state,--no-as-needed,${lowsync_LIBRARY_DIR}/liblowsync_preload.so,--pop-state")
+  endif()
+endfunction()
+
+set(lowsync_MPI_LANGUAGES "")
+if(lowsync_MPI)
+  foreach(lowsync_language C CXX)
+    if(CMAKE_${lowsync_language}_COMPILER_LOADED)
+      list(APPEND lowsync_MPI_LANGUAGES ${lowsync_language})
+    endif()
+  endforeach()
+  if(NOT lowsync_MPI_LANGUAGES)
+    set(lowsync_MPI_LANGUAGES Fortran)
+  endif()
+  find_package(MPI REQUIRED COMPONENTS ${lowsync_MPI_LANGUAGES})
+endif()
+lowsync_add_targets()
