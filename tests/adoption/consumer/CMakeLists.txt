@@ -1,0 +1,38 @@
+# A user's project: solve.c as C and as C++, linked with each of lowsync's targets.
+cmake_minimum_required(VERSION 3.19)
+project(consumer LANGUAGES C CXX)
+
+if(OWN_HYPRE_LIBRARY)
+  add_library(HYPRE::HYPRE UNKNOWN IMPORTED)
+  set_target_properties(HYPRE::HYPRE PROPERTIES
+    IMPORTED_LOCATION "${OWN_HYPRE_LIBRARY}"
+    INTERFACE_INCLUDE_DIRECTORIES "${OWN_HYPRE_HEADERS}")
+  set(own_hypre HYPRE::HYPRE)
+elseif(FIND_HYPRE)
+  find_package(HYPRE REQUIRED)
+  set(own_hypre HYPRE::HYPRE)
+endif()
+
+if(GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(lowsync GIT_REPOSITORY "${GIT_URL}" GIT_TAG "${GIT_TAG}")
+  FetchContent_MakeAvailable(lowsync)
+else()
+  find_package(lowsync 0.1 REQUIRED)
+endif()
+
+configure_file(../solve.c solve.c COPYONLY)
+configure_file(../solve.c solve.cpp COPYONLY)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY bin)
+add_compile_options(-Wall -Wextra -Werror)
+add_link_options(LINKER:--as-needed)
+
+foreach(language c cpp)
+  foreach(target lowsync static dropin)
+    add_executable(${target}-${language} "${PROJECT_BINARY_DIR}/solve.${language}")
+    target_link_libraries(${target}-${language} PRIVATE ${own_hypre} lowsync::${target})
+    if(NOT target STREQUAL dropin)
+      target_compile_definitions(${target}-${language} PRIVATE MIGRATED)
+    endif()
+  endforeach()
+endforeach()
