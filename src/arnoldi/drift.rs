@@ -33,6 +33,11 @@ impl Drift {
         f64::EPSILON * norm(&self.next[..=j]) * (self.unit / gamma)
     }
 
+    /// The error in op(qⱼ), once step j is over.
+    pub fn settled(&self, j: usize) -> f64 {
+        f64::EPSILON * norm(&self.errors[j])
+    }
+
     /// Fills column j. `gamma` is `None` when op(qⱼ) was computed directly.
     pub fn settle(&mut self, j: usize, gamma: Option<f64>, h: &[f64]) {
         self.operator_norm = self.operator_norm.max(norm(h));

@@ -72,6 +72,14 @@ impl LookAhead {
         self.used
     }
 
+    pub fn drift(&self, j: usize) -> f64 {
+        if self.used {
+            self.drift.settled(j)
+        } else {
+            0.0
+        }
+    }
+
     /// Whether step j should look ahead. It is settled before the operator runs, with the estimated
     /// γ, so that no result is thrown away.
     pub fn decide(&mut self, variant: Variant, f: &Factorization, j: usize, o: &Outlook) -> bool {

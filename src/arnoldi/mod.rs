@@ -103,6 +103,11 @@ impl Arnoldi {
         (f.closed < f.steps).then(|| &f.hessenberg[f.closed])
     }
 
+    /// The error that looking ahead has left in column j of op·Q = Q₊·H.
+    pub fn drift(&self, j: usize) -> f64 {
+        self.look_ahead.drift(j)
+    }
+
     /// Whether this cycle has carried op(u) by recurrence.
     pub fn has_looked_ahead(&self) -> bool {
         self.look_ahead.was_used()

@@ -81,7 +81,8 @@ impl Solve<'_> {
         let before = self.iterations;
         while let Some(column) = self.work.arnoldi.column(self.work.least_squares.len()) {
             let j = self.work.least_squares.len();
-            let is_regular = self.work.least_squares.push(column);
+            let drift = self.work.arnoldi.drift(j);
+            let is_regular = self.work.least_squares.push(column, drift);
             let residual = self.work.least_squares.residual();
             let loss = self.orthogonality_loss(j)?;
             self.iterations += 1;

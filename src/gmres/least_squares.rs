@@ -6,6 +6,9 @@ use crate::dense::{Hessenberg, axpy, norm, zeros};
 /// R counts as singular when its smallest singular value falls this far below H's largest entry.
 const SINGULAR: f64 = 1e-14;
 
+/// The share of the residual that a regular cycle may give up for a smaller x.
+const SACRIFICE: f64 = 0.01;
+
 pub(super) struct LeastSquares {
     /// The triangular factor of H.
     r: Hessenberg,
@@ -15,6 +18,8 @@ pub(super) struct LeastSquares {
     g: Vec<f64>,
     /// The signed residual after each number of columns.
     residuals: Vec<f64>,
+    /// Each column's error beyond rounding.
+    drifts: Vec<f64>,
     y: Vec<f64>,
     len: usize,
     largest: f64,
@@ -29,6 +34,7 @@ impl LeastSquares {
             sines: zeros(capacity)?,
             g: zeros(capacity)?,
             residuals: zeros(capacity + 1)?,
+            drifts: zeros(capacity)?,
             y: zeros(capacity + 1)?,
             len: 0,
             largest: 0.0,
@@ -76,7 +82,7 @@ impl LeastSquares {
 
     /// Adds a column of H, unless it would make R numerically singular.
     #[must_use]
-    pub fn push(&mut self, column: &[f64]) -> bool {
+    pub fn push(&mut self, column: &[f64], drift: f64) -> bool {
         let j = self.len;
         let (a, b) = self.rotate(column);
         let diagonal = a.hypot(b);
@@ -85,7 +91,7 @@ impl LeastSquares {
         if self.sigma_min() <= SINGULAR * self.largest {
             return false;
         }
-        self.r[j][j] = diagonal;
+        (self.r[j][j], self.drifts[j]) = (diagonal, drift);
         (self.cosines[j], self.sines[j]) = (a / diagonal, b / diagonal);
         self.g[j] = self.cosines[j] * self.residuals[j];
         self.residuals[j + 1] = -self.sines[j] * self.residuals[j];
@@ -93,18 +99,35 @@ impl LeastSquares {
         true
     }
 
-    /// Gives up the last columns where they gain less than their rounding error costs. On the way
-    /// to a singular R, y grows without bound along the null space while the residual stands still.
-    pub fn retreat(&mut self) {
-        let mut best = (self.residuals[0], 0);
-        for len in 1..=self.len {
-            let error = f64::EPSILON * self.largest * norm(self.solve_leading(len));
-            let bound = self.residuals[len].abs() + error;
-            if bound < best.0 {
-                best = (bound, len);
+    /// Gives up the last columns where they gain less than their errors cost. On the way to a
+    /// singular R, y grows without bound along the null space while the residual stands still.
+    pub fn retreat(&mut self, is_singular: bool) {
+        let (rounding, drift) = self.errors(self.len);
+        let mut best = self.residual() + rounding + drift;
+        // The bound on rounding is far too high for a badly scaled system, so on its own it may
+        // give up only a little.
+        let ceiling = match is_singular {
+            true => f64::INFINITY,
+            false => (1.0 + SACRIFICE) * (self.residual() + 2.0 * drift),
+        };
+        for len in (0..self.len).rev() {
+            let residual = self.residuals[len].abs();
+            if residual >= best.min(ceiling) {
+                break;
+            }
+            let (rounding, drift) = self.errors(len);
+            if residual + rounding + drift < best || best.is_nan() {
+                (best, self.len) = (residual + rounding + drift, len);
             }
         }
-        self.len = best.1;
+    }
+
+    /// What rounding and drift in the first `len` columns may add to the true residual.
+    fn errors(&mut self, len: usize) -> (f64, f64) {
+        self.solve_leading(len);
+        let y = &self.y[..len];
+        let drift = y.iter().zip(&self.drifts).map(|(y, drift)| y.abs() * drift);
+        (f64::EPSILON * self.largest * norm(y), drift.sum())
     }
 
     pub fn solve(&mut self) -> &mut [f64] {

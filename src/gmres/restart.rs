@@ -72,10 +72,8 @@ impl Solve<'_> {
 
     /// Turns a cycle into a new x. Returns a reason if no further cycle could help.
     fn conclude(&mut self, end: CycleEnd) -> Result<Option<StopReason>, Interrupt> {
-        if end == CycleEnd::Singular {
-            self.work.least_squares.retreat();
-            self.met_singularity = true;
-        }
+        self.met_singularity |= end == CycleEnd::Singular;
+        self.work.least_squares.retreat(end == CycleEnd::Singular);
         let (before, estimate) = (self.residual, self.work.least_squares.residual());
         let is_empty = self.work.least_squares.len() == 0;
         let is_last = matches!(end, CycleEnd::Converged | CycleEnd::Stopped)
@@ -87,7 +85,7 @@ impl Solve<'_> {
             if !is_empty || end == CycleEnd::Stopped {
                 return Ok(None);
             }
-            return Ok(Some(self.give_up(StopReason::Singular)));
+            return Ok(Some(self.dead_end()));
         }
 
         let after = self.advance_checked()?;
@@ -110,24 +108,24 @@ impl Solve<'_> {
         }
         let must_go_on = self.rule.wants_all_steps() && !is_exhausted;
         let was_cut_short = end == CycleEnd::Stopped
-            || (end == CycleEnd::Full && self.work.least_squares.len() < self.options.restart);
+            || (end == CycleEnd::Full && self.work.arnoldi.steps() < self.options.restart);
         if !self.rule.has_stalled(before, after) || must_go_on || (was_cut_short && !misled) {
             return Ok(None);
         }
-        Ok(Some(if misled || end == CycleEnd::Converged {
-            StopReason::AccuracyLimit
+        Ok(Some(match misled || end == CycleEnd::Converged {
+            true => StopReason::AccuracyLimit,
+            false => self.dead_end(),
+        }))
+    }
+
+    /// No step can help, so a residual within the threshold is final whatever else was asked.
+    fn dead_end(&self) -> StopReason {
+        if self.residual <= self.rule.threshold {
+            StopReason::Converged
         } else if self.met_singularity {
             StopReason::Singular
         } else {
             StopReason::Stagnation
-        }))
-    }
-
-    /// No step can be taken, so a residual within the threshold is final whatever else was asked.
-    fn give_up(&self, reason: StopReason) -> StopReason {
-        match self.residual <= self.rule.threshold {
-            true => StopReason::Converged,
-            false => reason,
         }
     }
 

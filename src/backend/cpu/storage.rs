@@ -25,11 +25,16 @@ impl Storage {
             let mut values = zeros(total + LINE)?;
             (values.as_mut_ptr(), LINE, Box::new(values))
         } else {
-            let bytes = total.checked_add(2 * HUGE_PAGE)?.checked_mul(8)?;
+            let bytes = total.checked_add(HUGE_PAGE)?.checked_mul(8)?;
             let mut map = MmapMut::map_anon(bytes).ok()?;
-            // Applications make a new solver for each solve, so page faults count. Only advice.
+            // Applications make a new solver for each solve, so page faults count. The advice
+            // covers the columns alone, or a last huge page would be mostly waste.
             #[cfg(target_os = "linux")]
-            map.advise(memmap2::Advice::HugePage).ok();
+            {
+                let offset = map.as_ptr().align_offset(8 * HUGE_PAGE);
+                map.advise_range(memmap2::Advice::HugePage, offset, 8 * total)
+                    .ok();
+            }
             (map.as_mut_ptr().cast(), HUGE_PAGE, Box::new(map))
         };
         Some(Self {

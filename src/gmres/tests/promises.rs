@@ -119,18 +119,22 @@ proptest! {
 
 #[test]
 fn an_inconsistent_neumann_problem_stops_early_near_its_least_squares_residual() {
-    let problem = inconsistent_neumann(20);
-    let least = problem.b.iter().sum::<f64>().abs() / 20.0;
-    for (variant, restart) in stable_variants().flat_map(|v| [(v, 30), (v, 200)]) {
-        let report = problem.solve(variant, &options(restart, 1e-8, 5000)).report;
-        assert!(
-            !report.converged() && report.iterations < 500,
-            "{variant}: {report:?}"
-        );
-        assert!(
-            report.residual_norm < 1.001 * least,
-            "{variant}: {report:?}"
-        );
+    let problem = inconsistent_neumann(16);
+    let least = problem.b.iter().sum::<f64>().abs() / 16.0;
+    // A cycle may end anywhere on the way to a singular H.
+    for restart in (20..=150).step_by(10) {
+        for (variant, tolerance) in stable_variants().flat_map(|v| [(v, 1e-4), (v, 1e-10)]) {
+            let outcome = problem.solve(variant, &options(restart, tolerance, 5000));
+            let (report, size) = (outcome.report, norm(&outcome.x));
+            let case =
+                format!("{variant}, restart {restart}, {tolerance}: ‖x‖ = {size:e}, {report:?}");
+            assert!(
+                !report.converged() && report.iterations <= 200.max(3 * restart),
+                "{case}"
+            );
+            assert!((report.residual_norm / least - 1.0).abs() < 1e-3, "{case}");
+            assert!(size < 1e3, "{case}");
+        }
     }
 }
 
