@@ -42,3 +42,49 @@ conclude() {
     echo "$passed passed, $failed failed"
     ((failed == 0))
 }
+
+# on RANKS COMMAND…
+on() {
+    # shellcheck disable=SC2086 # MPIRUN may hold options
+    OMPI_MCA_mpi_yield_when_idle=1 timeout 900 ${MPIRUN:-mpirun} -n "$@" </dev/null
+}
+
+# prints PATTERN COMMAND…
+prints() {
+    local output
+    output=$("${@:2}") && echo "$output" && grep -qE "$1" <<<"$output"
+}
+
+out=$(dirname "$work")/release
+mpicc=${MPICC:-mpicc}
+warnings=(-Wall -Wextra -Werror)
+hypre=${HYPRE_DIR:-/usr}
+hypre_headers=$hypre/include
+[[ -e $hypre_headers/HYPRE_config.h ]] || hypre_headers+=/hypre
+
+hypre_has() { grep -q "^#define $1\b" "$hypre_headers/HYPRE_config.h"; }
+
+# link PROGRAM ARGUMENTS…: builds a C program with the static lowsync and with hypre.
+link() {
+    local libraries=(-lHYPRE) extra=${HYPRE_LIBS:-} cuda=${CUDA_HOME:-/usr/local/cuda}/lib64
+    if [[ -n ${HYPRE_DIR:-} ]]; then
+        libraries+=(-L"$hypre"/lib{,64} "-Wl,-rpath,$hypre/lib:$hypre/lib64")
+    fi
+    if [[ -z $extra ]] && hypre_has HYPRE_USING_CUDA; then
+        extra="-L$cuda -Wl,-rpath,$cuda -lcusparse -lcurand -lcublas -lcusolver -lcudart"
+    fi
+    # shellcheck disable=SC2086 # a list of options
+    "$mpicc" -O1 "${warnings[@]}" -o "$work/$1" "${@:2}" -I "$root/include" \
+        -isystem "$hypre_headers" "$out/liblowsync.a" "${libraries[@]}" $extra \
+        -fopenmp -lstdc++ -ldl -lm
+}
+
+# check_solves PROGRAM host|device TEXT: what must hold on any driver.
+check_solves() {
+    local ranks
+    for ranks in 1 2; do
+        claim "every variant takes the CPU's iterations with $3, ranks: $ranks" \
+            on $ranks "$work/$1" every-variant "$2"
+    done
+    claim "a rank may have no rows, with $3" on 2 "$work/$1" empty-rank "$2"
+}

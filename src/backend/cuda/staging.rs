@@ -73,7 +73,9 @@ impl Staging {
                 continue;
             };
             let is_in_w = contains(sweep.w, vector);
-            if contains(sweep.v, vector) || (is_in_w && !ignores_w) {
+            // Sent only when its slot is next needed, it would have to be waited for.
+            let is_due = matches!(vector, Vector::Preconditioned(_));
+            if is_due || contains(sweep.v, vector) || (is_in_w && !ignores_w) {
                 self.send(store, slot)?;
             }
             if is_in_w && sweep.coefficients.is_some() {

@@ -1,0 +1,157 @@
+/* The driver calls of a solve, which the stand-in counts and can fail. */
+#include "problem.h"
+#include "standin/standin.h"
+
+#ifdef HYPRE_USING_UNIFIED_MEMORY
+enum { MANAGED = 1 };
+#else
+enum { MANAGED = 0 };
+#endif
+
+/* Adds `sign` times the calls so far. */
+static void tally(standin_counts *sum, long sign)
+{
+    const standin_counts now = standin_count();
+    sum->launches += sign * now.launches;
+    sum->synchronizations += sign * now.synchronizations;
+    sum->uploads += sign * now.uploads;
+    sum->uploaded_bytes += sign * now.uploaded_bytes;
+    sum->downloads += sign * now.downloads;
+    sum->downloaded_bytes += sign * now.downloaded_bytes;
+}
+
+/* The calls of step j, which a solve of j + 1 steps makes beyond one of j. */
+static standin_counts step(const char *variant, bool flexible, HYPRE_Int j, long *vector_bytes)
+{
+    standin_counts calls = {0};
+    for (long sign = -1; sign <= 1; sign += 2) {
+        Problem p = problem_create(25, true, place);
+        HYPRE_Solver solver = solver_create(variant, 20, j + (sign > 0), 1e-7);
+        solver_use_jacobi(solver);
+        HYPRE_ParCSRLowSyncGMRESSetFlexible(solver, flexible);
+        tally(&calls, -sign);
+        CHECK(solve(solver, &p) == HYPRE_ERROR_CONV, "%s", variant);
+        tally(&calls, sign);
+        *vector_bytes = 8L * p.rows;
+        HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+        problem_destroy(&p);
+    }
+    return calls;
+}
+
+static void per_step(void)
+{
+    enum { J = 9 };
+    const struct {
+        const char *variant;
+        bool flexible;
+        long launches, reductions;
+        bool ends_in_update;
+    } table[] = {
+        {"mgs", false, 3 * J + 5, J + 2, false},
+        {"cgs1", false, 3, 1, true},
+        {"cgs2", false, 7, 3, false},
+        {"two-sync", false, 5, 2, false},
+        {"one-sync", false, 3, 1, true},
+        {"one-sync", true, 3, 1, true},
+        {"lagged-cgs2", false, 5, 2, true},
+        {"dcgs2", false, 3, 1, true},
+        {"pipelined", false, 2, 1, false},
+    };
+    const long staged = place == HYPRE_MEMORY_HOST;
+
+    for (size_t i = 0; i < COUNT(table); ++i) {
+        const char *name = table[i].variant;
+        const long reductions = table[i].reductions, uploads = staged * (1 + table[i].flexible);
+        const long waits = staged || (MANAGED && table[i].ends_in_update);
+        long vector;
+        const standin_counts c = step(name, table[i].flexible, J, &vector);
+        CHECK(c.launches == table[i].launches, "%s: %ld", name, c.launches);
+        CHECK(c.synchronizations == reductions + waits, "%s: %ld", name, c.synchronizations);
+        CHECK(c.downloads == reductions + staged, "%s: %ld", name, c.downloads);
+        CHECK(c.uploads == uploads, "%s: %ld", name, c.uploads);
+        CHECK(c.uploaded_bytes == uploads * vector, "%s: %ld", name, c.uploaded_bytes);
+        CHECK(c.downloaded_bytes - staged * vector <= reductions * 16 * (J + 3), "%s: %ld", name,
+              c.downloaded_bytes);
+    }
+    const standin_counts all = standin_count();
+    CHECK(staged || all.uploads == 0, "%ld", all.uploads);
+    CHECK(all.modules == 1, "%ld", all.modules);
+    CHECK(all.device == (staged ? rank % 2 : 1), "%ld", all.device);
+}
+
+/* Fails the last rank's nth such call. Returns whether it made that many. */
+static bool survives(const char *call, long n)
+{
+    Problem p = problem_create(6, true, place);
+    const long live = standin_count().live;
+    HYPRE_Solver solver = solver_create("pipelined", 3, 5, 0.0);
+    solver_use_jacobi(solver);
+
+    standin_fail(call, rank == ranks - 1 ? n : 0);
+    const HYPRE_Int flag = solve(solver, &p);
+    int failed = standin_fail(call, 0);
+    MPI_Bcast(&failed, 1, MPI_INT, ranks - 1, MPI_COMM_WORLD);
+    if (failed) {
+        CHECK(flag == HYPRE_ERROR_GENERIC || flag == HYPRE_ERROR_MEMORY, "%s %ld", call, n);
+        CHECK(strstr(HYPRE_ParCSRLowSyncGMRESGetLastError(), "CUDA error"), "%s %ld", call, n);
+    }
+    /* This also shows that x is finite. */
+    CHECK((failed ? solve(solver, &p) : flag) == 0, "no recovery from %s %ld", call, n);
+
+    HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+    CHECK(standin_count().live == live, "a leak after %s %ld", call, n);
+    problem_destroy(&p);
+    return failed;
+}
+
+static void any_failure(void)
+{
+    /* The last three are hypre's business when the vectors are on the device. */
+    const char *calls[] = {"cuModule", "cuLaunch",   "cuStream",      "cuMemcpy",
+                           "cuMemGet", "cuMemAlloc", "cuMemHostAlloc", "cuDevicePrimary"};
+    for (size_t i = 0; i < COUNT(calls) - (place == HYPRE_MEMORY_HOST ? 0 : 3); ++i) {
+        long n = 1;
+        while (survives(calls[i], n)) {
+            ++n;
+        }
+        CHECK(n > 1, "%s was never called", calls[i]);
+    }
+}
+
+static void expect_refusal(HYPRE_Int restart, const char *backend, HYPRE_Int flag, const char *text)
+{
+    Problem p = problem_create(100, true, place);
+    HYPRE_Solver solver = solver_create("one-sync", restart, restart, 1e-7);
+    HYPRE_ParCSRLowSyncGMRESSetBackend(solver, backend);
+    CHECK(solve(solver, &p) == flag, "%s", backend);
+    CHECK(strstr(HYPRE_ParCSRLowSyncGMRESGetLastError(), text), "%s", backend);
+    HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+    problem_destroy(&p);
+}
+
+static void too_large(void)
+{
+    expect_refusal(100000, "cuda", HYPRE_ERROR_MEMORY, "out of device memory");
+}
+
+static void cpu_refused(void)
+{
+    expect_refusal(5, "cpu", HYPRE_ERROR_GENERIC, "the vectors are in CUDA device memory");
+}
+
+static void foreign(void)
+{
+#ifdef HYPRE_USING_SYCL
+    const char *text = "SYCL device memory";
+#else
+    const char *text = "HIP device memory";
+#endif
+    expect_refusal(5, "auto", HYPRE_ERROR_GENERIC, text);
+    expect_refusal(5, "cpu", HYPRE_ERROR_GENERIC, text);
+    expect_refusal(5, "cuda", HYPRE_ERROR_GENERIC, text);
+}
+
+const Claim claims[] = {{"per-step", per_step},   {"any-failure", any_failure},
+                        {"too-large", too_large}, {"cpu-refused", cpu_refused},
+                        {"foreign", foreign},     {0}};
