@@ -10,7 +10,7 @@ if [ $# -gt 1 ]; then shift; else set -- market ij_text ij_binary; fi
 fuzz() {
     action=$1
     shift
-    cargo fuzz "$action" --sanitizer none --debug-assertions --release "$@"
+    cargo fuzz "$action" --fuzz-dir .fuzz --sanitizer none --debug-assertions --release "$@"
 }
 fuzz build
 
@@ -19,9 +19,9 @@ if [ -w /dev/shm ]; then export TMPDIR=/dev/shm; fi
 
 passed=0 failed=0
 for target; do
-    corpus=fuzz/corpus/$target
+    corpus=.fuzz/corpus/$target
     mkdir -p "$corpus"
-    if fuzz run "$target" "$corpus" "fuzz/seeds/$target" -- \
+    if fuzz run "$target" "$corpus" ".fuzz/seeds/$target" -- \
         -max_total_time="$seconds" -timeout=10 -rss_limit_mb=512 >"$corpus.log" 2>&1; then
         passed=$((passed + 1))
         echo "$target: $(grep DONE "$corpus.log")"
