@@ -121,7 +121,7 @@ TEST_EACH_VARIANT(the_printed_table_is_hypres_byte_for_byte)
         fill(t.b, rhs);
         char *expected = table_of(new_hypre_solver(5, 1e-3), HYPRE_ParCSRGMRESSolve, &t, limit, level);
         char *table = table_of(new_solver(5, 1e-3), LS(Solve), &t, limit, level);
-        CHECK((*table != '\0') == (rank == 0 && level == 2));
+        CHECK((strstr(table, "Iters") != NULL) == (rank == 0 && level == 2));
         CHECK_CONTAINS(table, expected);
         CHECK_EQUAL(strlen(table), strlen(expected));
         free(expected);
