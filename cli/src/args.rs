@@ -87,8 +87,8 @@ pub struct InfoArgs {
 pub struct Source {
     /// A Matrix Market file, plain or gzipped, or the prefix of hypre IJ files
     pub matrix: Option<PathBuf>,
-    /// A built-in problem: poisson or convection-diffusion, on N³, NXxNY or NXxNYxNZ points; or
-    /// diagonal, of N rows
+    /// A built-in problem: poisson, convection-diffusion or heat, on N³, NXxNY or NXxNYxNZ points;
+    /// or diagonal, of N rows
     #[arg(long, value_name = "NAME[:SIZE]")]
     pub problem: Option<Problem>,
 }

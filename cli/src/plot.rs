@@ -198,20 +198,21 @@ impl Panel {
         }
         mesh.draw()?;
 
-        for (index, curve) in self.curves.iter().enumerate() {
-            let colour = colour(methods[index]);
+        let curves = self.curves.iter().zip(methods.iter().copied().map(colour));
+        for (curve, colour) in curves.clone() {
             chart.draw_series(LineSeries::new(
                 curve.iter().copied(),
                 colour.stroke_width(3),
             ))?;
-            let stride = if self.is_logarithmic {
-                (last_x as usize / MARKERS).max(1)
-            } else {
-                1
-            };
+        }
+        let stride = match self.is_logarithmic {
+            true => (last_x as usize / MARKERS).max(methods.len()),
+            false => 1,
+        };
+        for (index, (curve, colour)) in curves.enumerate() {
             let marked = curve
                 .iter()
-                .skip(stride * index / self.curves.len())
+                .skip(stride * index / methods.len())
                 .step_by(stride);
             chart.draw_series(marked.map(|&point| Circle::new(point, 8, colour.filled())))?;
         }

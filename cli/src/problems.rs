@@ -7,6 +7,8 @@ use lowsync_formats::{Matrix, Part, limits::MAX_DIMENSION};
 
 /// The flow along each axis, times the mesh width, over the diffusivity.
 const CELL_PECLET: f64 = 0.5;
+/// The time step, times the diffusivity, over the squared mesh width.
+const FOURIER: f64 = 100.0;
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -21,17 +23,25 @@ enum Kind {
     Poisson,
     /// The same, plus a flow along the grid's diagonal by upwind differences.
     ConvectionDiffusion,
+    /// One backward Euler step of the heat equation.
+    Heat,
     /// diag(1e-8, 2, 3, …), of Simoncini and Szyld.
     Diagonal,
 }
 
 impl Kind {
-    const ALL: [Self; 3] = [Self::Poisson, Self::ConvectionDiffusion, Self::Diagonal];
+    const ALL: [Self; 4] = [
+        Self::Poisson,
+        Self::ConvectionDiffusion,
+        Self::Heat,
+        Self::Diagonal,
+    ];
 
     fn name(self) -> &'static str {
         match self {
             Self::Poisson => "poisson",
             Self::ConvectionDiffusion => "convection-diffusion",
+            Self::Heat => "heat",
             Self::Diagonal => "diagonal",
         }
     }
@@ -109,10 +119,11 @@ impl Problem {
 
     /// Gives a row's entries in the order of their columns.
     fn emit(&self, row: u64, mut entry: impl FnMut(u64, f64)) {
-        let flow = match self.kind {
+        let (flow, mass) = match self.kind {
             Kind::Diagonal => return entry(row, if row == 0 { 1e-8 } else { (row + 1) as f64 }),
-            Kind::Poisson => 0.0,
-            Kind::ConvectionDiffusion => CELL_PECLET,
+            Kind::Poisson => (0.0, 0.0),
+            Kind::ConvectionDiffusion => (CELL_PECLET, 0.0),
+            Kind::Heat => (0.0, 1.0 / FOURIER),
         };
         let axes = self.grid.iter().enumerate().map(|(axis, &side)| {
             let stride: u64 = self.grid[..axis].iter().product();
@@ -121,7 +132,7 @@ impl Problem {
         for (stride, _, _) in axes.clone().rev().filter(|&(_, place, _)| place > 0) {
             entry(row - stride, -1.0 - flow);
         }
-        entry(row, self.grid.len() as f64 * (2.0 + flow));
+        entry(row, self.grid.len() as f64 * (2.0 + flow) + mass);
         for (stride, _, _) in axes.filter(|&(_, place, side)| place + 1 < side) {
             entry(row + stride, -1.0);
         }

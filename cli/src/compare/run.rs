@@ -83,10 +83,10 @@ impl Bench<'_> {
         let (claimed, reason, iterations, counts, times, history) = match method {
             Method::Hypre(baseline) => {
                 let it = baseline.solve(&options, a, preconditioner, b, &mut x)?;
-                let reason = if it.claims_convergence {
-                    "converged"
-                } else {
-                    "not-converged"
+                let reason = match it.claims_convergence {
+                    true => "converged",
+                    false if it.iterations == options.max_iterations => "iteration-limit",
+                    false => "not-converged",
                 };
                 (
                     it.claims_convergence,

@@ -115,7 +115,7 @@ fn a_monitor_on_one_rank_stops_them_all() {
 #[test]
 fn bad_arrays_on_one_rank_fail_on_all() {
     on_three_ranks(|comm| {
-        let cases: [(&[usize], &[u64], &[f64], &str); 8] = [
+        let cases: [(&[_], &[_], &[_], _); 8] = [
             (&[], &[], &[], "row starts"),
             (&[0, 2], &[2], &[1.0], "row starts"),
             (&[0, 5, 1], &[2], &[1.0], "row starts"),

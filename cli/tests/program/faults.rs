@@ -63,8 +63,8 @@ fn a_flag_out_of_range_is_named() {
         ("solve", "required arguments"),
         ("solve a.mtx --problem poisson", "cannot be used with"),
         (
-            "solve --problem heat",
-            "choose from poisson, convection-diffusion, diagonal",
+            "solve --problem wave",
+            "choose from poisson, convection-diffusion, heat, diagonal",
         ),
         ("solve --problem poisson:0", "in positive numbers"),
         ("solve --problem diagonal:3x3", "must be a positive number"),

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, history, run_of, runs};
+use crate::support::{Folder, history, number, run_of, runs};
 
 const REORTHOGONALIZING: [&str; 4] = ["cgs2", "two-sync", "lagged-cgs2", "dcgs2"];
 
@@ -52,5 +52,24 @@ fn reorthogonalizing_variants_keep_orthogonality_and_do_not_stall() {
             );
             assert!(history(run, "residual")[95] < 1e-17, "{variant}");
         }
+    }
+}
+
+#[test]
+fn under_amg_only_the_estimates_of_mgs_and_one_sync_stall() {
+    let amg = "--amg-coarsening ruge-stueben --amg-interpolation classical";
+    let steps = "--restart 20 --max-iter 20 --tol 0 --orthogonality --repeat 1";
+    let comparison =
+        Folder::new().json(1, &format!("compare --problem poisson:60x60 {amg} {steps}"));
+    for variant in ["mgs", "one-sync"].into_iter().chain(REORTHOGONALIZING) {
+        let run = run_of(runs(&comparison), variant);
+        let stalls = !REORTHOGONALIZING.contains(&variant);
+        assert_eq!(
+            history(run, "orthogonality_loss")[20] > 0.9,
+            stalls,
+            "{variant}"
+        );
+        assert_eq!(history(run, "residual")[20] > 1e-18, stalls, "{variant}");
+        assert!(number(run, "relative_residual") < 1e-13, "{variant}");
     }
 }

@@ -22,7 +22,7 @@ fn sherman3_meets_the_tolerance_when_checked_independently() {
 fn the_defaults_solve_every_built_in_problem_in_silence() {
     for problem in [
         "poisson:10",
-        "poisson:9x7",
+        "heat:9x7",
         "convection-diffusion:5x6x7",
         "diagonal",
         "poisson:1",

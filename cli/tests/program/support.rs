@@ -214,7 +214,7 @@ pub fn usable(ranks: usize) -> usize {
 
 /// Written past the harness, which would hide it.
 fn skip(why: &str) {
-    writeln!(io::stderr(), "skipped: {why}").unwrap();
+    writeln!(io::stderr().lock(), "skipped: {why}").unwrap();
 }
 
 pub fn norm(values: &[f64]) -> f64 {
