@@ -1,9 +1,10 @@
 # make install [PREFIX=…] [DESTDIR=…] [LIBDIR=…] [FEATURES=vendored], and make dist.
 
 PREFIX ?= /usr/local
-LIBDIR ?= lib
+LIBDIR := lib
+FEATURES :=
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-ARCHIVE ?= lowsync-$(VERSION).tar.gz
+ARCHIVE := lowsync-$(VERSION).tar.gz
 PACKAGE_DIR := $(dir $(OUT))package
 
 .PHONY: package install dist
