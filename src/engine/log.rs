@@ -19,6 +19,9 @@ macro_rules! printf {
     }};
 }
 
+/// hypre 3 widened the table, and prints the norms around it from level 1 on, however a solve ends.
+const HYPRE_3: bool = hypre_sys::HYPRE_RELEASE_NUMBER >= 30000;
+
 pub(super) struct Log<'a> {
     print_level: usize,
     monitor: Option<Monitor<'a>>,
@@ -40,15 +43,19 @@ impl<'a> Log<'a> {
         self.print_level > 1
     }
 
+    fn has_norms(&self) -> bool {
+        self.has_table() || (HYPRE_3 && self.print_level > 0)
+    }
+
     pub fn finish(&self, report: &Report) {
         if self.has_table() {
-            if report.converged() {
-                printf!(
-                    c"\n\nFinal L2 norm of residual: %e\n\n",
-                    report.residual_norm
-                );
-            }
             printf!(c"\n\n");
+        }
+        if self.has_norms() && (HYPRE_3 || report.converged()) {
+            printf!(c"Final L2 norm of residual: %e\n\n", report.residual_norm);
+            if !HYPRE_3 {
+                printf!(c"\n\n");
+            }
         }
     }
 }
@@ -56,7 +63,7 @@ impl<'a> Log<'a> {
 impl Observer for Log<'_> {
     fn start(&mut self, rhs_norm: f64, residual_norm: f64) {
         self.rhs_norm = rhs_norm;
-        if !self.has_table() {
+        if !self.has_norms() {
             return;
         }
         printf!(c"L2 norm of b: %e\n", rhs_norm);
@@ -64,20 +71,32 @@ impl Observer for Log<'_> {
             printf!(c"Rel_resid_norm actually contains the residual norm\n");
         }
         printf!(c"Initial L2 norm of residual: %e\n", residual_norm);
+        if !self.has_table() {
+            return;
+        }
+        let (wide, wider) = if HYPRE_3 { (c" ", c"  ") } else { (c"", c"") };
+        let (wide, wider) = (wide.as_ptr(), wider.as_ptr());
         printf!(c"=============================================\n\n");
+        printf!(c"Iters%s     resid.norm     conv.rate", wide);
         if rhs_norm == 0.0 {
-            printf!(c"Iters     resid.norm     conv.rate\n");
-            printf!(c"-----    ------------    ----------\n");
+            printf!(c"\n-----    ------------    ----------\n");
         } else {
-            printf!(c"Iters     resid.norm     conv.rate  rel.res.norm\n");
-            printf!(c"-----    ------------    ---------- ------------\n");
+            printf!(c"%s  rel.res.norm\n", wide);
+            printf!(
+                c"-----    ------------    ----------%s ------------\n",
+                wider
+            );
         }
     }
 
     fn progress(&mut self, progress: Progress, norm: f64) -> ControlFlow<()> {
         let rate = norm / std::mem::replace(&mut self.last_norm, norm);
         if self.has_table() && progress.iteration > 0 {
-            printf!(c"% 5d    %e    %f", progress.iteration as c_int, norm, rate);
+            let iteration = progress.iteration as c_int;
+            match HYPRE_3 {
+                true => printf!(c"%5d    %e      %f", iteration, norm, rate),
+                false => printf!(c"% 5d    %e    %f", iteration, norm, rate),
+            }
             match self.rhs_norm {
                 0.0 => printf!(c"\n"),
                 _ => printf!(c"   %e\n", progress.residual),
