@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use lowsync::{Baseline, Counts, Preconditioner, Progress, Result, Solver};
+use lowsync::{Baseline, Counts, Options, Preconditioner, Progress, Result, Solver, Times, Vector};
 use serde_json::{Value, json};
 
 use crate::{args::CommonArgs, method::Method, output, progress::Status, system::System};
@@ -63,6 +63,16 @@ pub struct Bench<'a> {
     pub status: Status,
 }
 
+/// What a solver says of its own solve.
+struct Claim {
+    converged: bool,
+    reason: &'static str,
+    iterations: usize,
+    counts: Counts,
+    times: Times,
+    history: Vec<Progress>,
+}
+
 impl Bench<'_> {
     pub fn run(
         &mut self,
@@ -70,70 +80,74 @@ impl Bench<'_> {
         restart: usize,
         track_orthogonality: bool,
     ) -> Result<Run> {
-        self.status
-            .show(format_args!("{}, restart {restart}", method.name()));
-        let (a, b, mut x) = (&self.system.a, &self.system.b, self.system.guess.clone());
-        let (comm, preconditioner) = (a.comm(), self.preconditioner.as_mut());
+        let (system, comm, name) = (self.system, self.system.a.comm(), method.name());
+        self.status.show(format_args!("{name}, restart {restart}"));
         let mut options = self.args.options(None, restart);
         options.track_orthogonality = track_orthogonality;
+        let mut x = system.guess.clone();
 
         // A reduction lets all ranks start together.
         comm.max(0.0);
         let start = Instant::now();
-        let (claimed, reason, iterations, counts, times, history) = match method {
-            Method::Hypre(baseline) => {
-                let it = baseline.solve(&options, a, preconditioner, b, &mut x)?;
-                let reason = match it.claims_convergence {
-                    true => "converged",
-                    false if it.iterations == options.max_iterations => "iteration-limit",
-                    false => "not-converged",
-                };
-                (
-                    it.claims_convergence,
-                    reason,
-                    it.iterations,
-                    it.counts,
-                    it.times,
-                    Vec::new(),
-                )
-            }
-            Method::Lowsync(variant) => {
-                options.variant = Some(variant);
-                let mut solver = Solver::new(options);
-                let it = solver.solve(a, preconditioner, b, &mut x)?;
-                let history = solver.history().to_vec();
-                (
-                    it.converged(),
-                    it.reason.name(),
-                    it.iterations,
-                    it.counts,
-                    it.times,
-                    history,
-                )
-            }
-        };
+        let claim = self.solve(method, options, &mut x)?;
         let elapsed = start.elapsed();
-        let own = elapsed.saturating_sub(times.matvec + times.preconditioner);
+        let own = elapsed.saturating_sub(claim.times.matvec + claim.times.preconditioner);
 
-        let verdict = self.system.judge(&x, &options)?;
-        let converged = claimed && verdict.is_met;
+        let verdict = system.judge(&x, &options)?;
+        let converged = claim.converged && verdict.is_met;
+        let is_false = claim.converged && !verdict.is_met;
         let wants_all_steps = options.tolerance == 0.0 && options.absolute_tolerance == 0.0;
+        let took_all_steps = claim.iterations == options.max_iterations;
         Ok(Run {
             method,
             restart,
             converged,
-            is_complete: converged || (wants_all_steps && iterations == options.max_iterations),
-            reason: if claimed && !converged {
+            is_complete: converged || (wants_all_steps && took_all_steps),
+            reason: if is_false {
                 "false-convergence"
             } else {
-                reason
+                claim.reason
             },
             relative_residual: verdict.relative_residual,
-            iterations,
-            counts,
+            iterations: claim.iterations,
+            counts: claim.counts,
             solve_seconds: comm.max(elapsed.as_secs_f64()),
             orthogonalization_seconds: comm.sum(own.as_secs_f64()) / comm.size() as f64,
-            history,
+            history: claim.history,
+        })
+    }
+
+    fn solve(&mut self, method: Method, options: Options, x: &mut Vector) -> Result<Claim> {
+        let (a, b, preconditioner) = (&self.system.a, &self.system.b, self.preconditioner.as_mut());
+        Ok(match method {
+            Method::Hypre(baseline) => {
+                let report = baseline.solve(&options, a, preconditioner, b, x)?;
+                Claim {
+                    converged: report.claims_convergence,
+                    reason: match report.claims_convergence {
+                        true => "converged",
+                        false if report.iterations == options.max_iterations => "iteration-limit",
+                        false => "not-converged",
+                    },
+                    iterations: report.iterations,
+                    counts: report.counts,
+                    times: report.times,
+                    history: Vec::new(),
+                }
+            }
+            Method::Lowsync(variant) => {
+                let mut solver = Solver::new(options);
+                solver.options.variant = Some(variant);
+                let report = solver.solve(a, preconditioner, b, x)?;
+                Claim {
+                    converged: report.converged(),
+                    reason: report.reason.name(),
+                    iterations: report.iterations,
+                    counts: report.counts,
+                    times: report.times,
+                    history: solver.history().to_vec(),
+                }
+            }
         })
     }
 }
