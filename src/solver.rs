@@ -109,7 +109,13 @@ impl<'r> Solver<'r> {
             monitor,
         };
         // SAFETY: the objects are live for the call, and x and the preconditioner are ours alone.
-        unsafe { self.engine.solve(request) }
+        let outcome = unsafe { self.engine.solve(request) };
+        if self.options.print_level > 0 {
+            // The table waits in C's buffer, where Rust's later output would overtake it.
+            // SAFETY: null stands for every stream.
+            unsafe { libc::fflush(std::ptr::null_mut()) };
+        }
+        outcome
     }
 }
 

@@ -134,7 +134,7 @@ impl Comm<'_> {
     pub fn norm(self, values: &[f64]) -> f64 {
         let largest = values.iter().fold(0.0, |largest, v| v.abs().max(largest));
         let scale = self.max(largest).clamp(f64::MIN_POSITIVE, f64::MAX);
-        let squares = values.iter().map(|v| (v / scale).powi(2)).sum();
+        let squares = values.iter().fold(0.0, |sum, v| sum + (v / scale).powi(2));
         scale * self.sum(squares).sqrt()
     }
 

@@ -244,6 +244,12 @@ fn progress_shows_on_a_terminal_with_or_without_mpirun() {
 }
 
 #[test]
+fn the_residual_table_comes_before_the_report() {
+    let exit = Folder::new().run(1, "solve --problem poisson:4 --verbose");
+    assert!(exit.stdout.starts_with("L2 norm of b") && exit.stdout.ends_with(" converged\n"));
+}
+
+#[test]
 fn info_describes_the_build() {
     let info = Folder::new().json(2, "info");
     assert_eq!(info["simd"], lowsync::simd_level());
@@ -266,6 +272,11 @@ fn info_describes_a_matrix_of_any_shape() {
         assert_eq!(counts, [3.0, 2.0, 3.0, 1.0]);
         assert!((number(&info, "frobenius_norm") / 7e200 - 1.0).abs() < 1e-15);
     }
+    folder.write("empty.mtx", &format!("{BANNER}\n2 2 0\n"));
+    assert_eq!(
+        number(&folder.json(1, "info empty.mtx"), "frobenius_norm").to_bits(),
+        0
+    );
     // 60 diagonal entries of 6, and 2·(2·4·5 + 3·3·5 + 3·4·4) of −1.
     let info = folder.json(3, "info --problem poisson:3x4x5");
     assert_eq!(info["nonzeros"], 60 + 266);
