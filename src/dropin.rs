@@ -52,12 +52,11 @@ unsafe extern "C" fn lowsync_dropin_solve(
     let mut is_ours = true;
     // SAFETY: the caller's promise.
     let flag = flags::guard(|| unsafe { call.take_over() }.map(|taken| is_ours = taken));
-    // SAFETY: as above.
     if is_ours {
-        flag
-    } else {
-        unsafe { original(solver, a, b, x) }
+        return flag;
     }
+    // SAFETY: as above.
+    unsafe { original(solver, a, b, x) }
 }
 
 impl Call {

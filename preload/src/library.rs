@@ -1,8 +1,10 @@
 //! Shared libraries, through the dynamic loader.
 
 use std::{
-    ffi::{CStr, CString, c_int, c_void},
-    mem,
+    ffi::{CStr, CString, OsStr, c_int, c_void},
+    fs, mem,
+    os::unix::ffi::OsStrExt,
+    path::{Path, PathBuf},
 };
 
 /// An open library. None is ever closed, so its functions stay valid.
@@ -16,8 +18,9 @@ unsafe impl Sync for Library {}
 
 impl Library {
     /// Loads a library, with all its symbols resolved now.
-    pub fn load(name: &CStr) -> Result<Self, String> {
-        Self::open(name, libc::RTLD_NOW).ok_or_else(|| {
+    pub fn load(path: &Path) -> Result<Self, String> {
+        let name = CString::new(path.as_os_str().as_bytes()).map_err(|e| e.to_string())?;
+        Self::open(&name, libc::RTLD_NOW).ok_or_else(|| {
             // SAFETY: a failed dlopen leaves a message for this thread.
             let message = unsafe { CStr::from_ptr(libc::dlerror()) };
             message.to_string_lossy().into()
@@ -39,13 +42,8 @@ impl Library {
     /// one that was opened privately, as Python opens its modules.
     pub fn defining(symbol: &CStr) -> Option<(Self, CString)> {
         loaded_paths().iter().find_map(|path| {
-            let address = Self::loaded(path)?.address(symbol)?;
-            // SAFETY: `Dl_info` is plain data, and dladdr's success makes its name a C string.
-            let path = unsafe {
-                let mut info: libc::Dl_info = mem::zeroed();
-                (libc::dladdr(address, &mut info) != 0).then(|| CStr::from_ptr(info.dli_fname))?
-            };
-            Some((Self::loaded(path)?, path.into()))
+            let path = path_at(Self::loaded(path)?.address(symbol)?)?;
+            Some((Self::loaded(&path)?, path))
         })
     }
 
@@ -66,6 +64,22 @@ impl Library {
         // SAFETY: the handle is open, and the name is a C string.
         let address = unsafe { libc::dlsym(self.0, symbol.as_ptr()) };
         (!address.is_null()).then_some(address)
+    }
+}
+
+/// The directory of this library's file, behind any symbolic link.
+pub fn own_directory() -> Option<PathBuf> {
+    let path = path_at(own_directory as *const c_void)?;
+    let path = fs::canonicalize(OsStr::from_bytes(path.to_bytes())).ok()?;
+    Some(path.parent()?.into())
+}
+
+/// The path under which the library that holds `address` was loaded.
+fn path_at(address: *const c_void) -> Option<CString> {
+    // SAFETY: `Dl_info` is plain data, and dladdr's success makes its name a C string.
+    unsafe {
+        let mut info: libc::Dl_info = mem::zeroed();
+        (libc::dladdr(address, &mut info) != 0).then(|| CStr::from_ptr(info.dli_fname).into())
     }
 }
 

@@ -4,13 +4,18 @@ use std::{
     env,
     ffi::{CStr, CString},
     io::{Write, stderr},
+    path::Path,
     process,
     sync::LazyLock,
 };
 
 use hypre_sys::{HYPRE_Int, built_for, lowsync_family};
 
-use crate::{Object, Solve, abi::Abi, library::Library};
+use crate::{
+    Object, Solve,
+    abi::Abi,
+    library::{self, Library},
+};
 
 /// `lowsync_dropin_solve`, in liblowsync.
 type Entry =
@@ -79,13 +84,15 @@ fn connect() -> Result<Entry, String> {
 }
 
 fn load() -> Result<Entry, String> {
-    let open = |name: &str| Library::load(&CString::new(name).unwrap_or_default());
-    let library = open(concat!(
-        "$ORIGIN/liblowsync.so.",
-        env!("CARGO_PKG_VERSION_MAJOR")
-    ))
-    .or_else(|why| open("$ORIGIN/liblowsync.so").map_err(|_| why))
-    .map_err(|why| format!("cannot load the liblowsync beside liblowsync_preload.so: {why}"))?;
+    // The loader's `$ORIGIN` survives a change of working directory, but follows no link.
+    let in_dir = |dir: &Path| {
+        let soname = concat!("liblowsync.so.", env!("CARGO_PKG_VERSION_MAJOR"));
+        Library::load(&dir.join(soname))
+            .or_else(|why| Library::load(&dir.join("liblowsync.so")).map_err(|_| why))
+    };
+    let library = in_dir("$ORIGIN".as_ref())
+        .or_else(|why| in_dir(&library::own_directory().ok_or(why)?))
+        .map_err(|why| format!("cannot load the liblowsync beside liblowsync_preload.so: {why}"))?;
     // SAFETY: `Entry` is that function's type.
     let entry = unsafe { library.function(c"lowsync_dropin_solve") };
     entry.ok_or("the liblowsync beside liblowsync_preload.so is from another release".into())
