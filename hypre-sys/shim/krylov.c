@@ -29,6 +29,10 @@ lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
         s.skip_residual_check = d->skip_real_r_check;
         s.quiet_limit = d->hybrid == -1;
         s.precond_matrix = precond_matrix ? *precond_matrix : NULL;
+#if HYPRE_RELEASE_NUMBER == 30000
+        /* This release's Setup stores its A there, which may be gone by the next Solve. */
+        s.precond_matrix = s.precond_matrix == d->A ? NULL : s.precond_matrix;
+#endif
     } else if (family == LOWSYNC_COGMRES) {
         s.skip_residual_check = ((hypre_COGMRESData *)solver)->skip_real_r_check;
     } else {
