@@ -17,6 +17,8 @@ pub fn build(out: &Path) -> Result<PathBuf, String> {
     cmake
         .out_dir(out.join("hypre"))
         .profile("Release")
+        // hypre's CMake leaves this out, and its Fortran interface then fails under Open MPI.
+        .cflag("-DHYPRE_HAVE_MPI_COMM_F2C")
         .define("CMAKE_INSTALL_LIBDIR", "lib")
         .define("CMAKE_POSITION_INDEPENDENT_CODE", "ON")
         .define("CMAKE_EXPORT_NO_PACKAGE_REGISTRY", "ON")
