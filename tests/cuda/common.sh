@@ -13,8 +13,8 @@ nvidia() {
     (
         flock 9
         [[ -d $place ]] && exit
-        python3 -m pip install --quiet --no-deps --disable-pip-version-check --upgrade \
-            --root-user-action=ignore --target "$place.part" "$1" >&2 && mv "$place.part" "$place"
+        PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --no-deps --upgrade \
+            --disable-pip-version-check --target "$place.part" "$1" >&2 && mv "$place.part" "$place"
     ) 9>"$work/pip.lock" || return
     echo "$place"/nvidia/cu*/
 }

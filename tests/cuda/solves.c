@@ -118,8 +118,8 @@ static void benchmark(void)
     HYPRE_ParCSRGMRESDestroy(solver);
 
     if (rank == 0) {
-        printf("%.0f rows, %d ranks, %d steps: hypre's GMRES takes %.3g s\n", (double)side * side,
-               ranks, (int)steps, hypres);
+        printf("%.0f rows, %d steps: hypre's GMRES takes %.3g s\n", (double)side * side,
+               (int)steps, hypres);
     }
     for (size_t i = 0; i < COUNT(variants); ++i) {
         solver = solver_create(variants[i], steps, steps, 0.0);

@@ -14,6 +14,9 @@ use crate::Result;
 
 const SOURCE: &str = concat!(include_str!("../../../kernels/sweeps.cu"), "\0");
 
+/// The newest major version that cudarc looks for.
+const NEWEST: i32 = 13;
+
 fn check(status: nvrtcResult) -> Result<()> {
     match status {
         nvrtcResult::NVRTC_SUCCESS => Ok(()),
@@ -30,8 +33,10 @@ pub(super) struct Compiler {
 impl Compiler {
     pub fn load(driver: Driver) -> Result<Self> {
         let newest = driver.version.0;
-        let remedy = format!("put the libnvrtc.so.{} ", newest.min(13))
-            + "of the CUDA toolkit on LD_LIBRARY_PATH";
+        let remedy = format!(
+            "put the CUDA toolkit's libnvrtc.so.{} on LD_LIBRARY_PATH",
+            newest.min(NEWEST)
+        );
         // SAFETY: NVIDIA's library may be loaded at any time.
         if !unsafe { sys::is_culib_present() } {
             return Err(error(format!("no NVRTC to compile the kernels; {remedy}")));

@@ -2,7 +2,7 @@
 //!
 //! cudarc's safe layer is not used, since it would own what is hypre's.
 
-use std::{cell::Cell, ptr::null_mut};
+use std::{cell::Cell, ptr::null_mut, sync::OnceLock};
 
 use cudarc::driver::{
     DriverError,
@@ -41,7 +41,13 @@ pub(super) struct Driver {
 }
 
 impl Driver {
+    /// It looks only once: thousands of ranks must not search a shared file system for each solver.
     pub fn load() -> Result<Self> {
+        static DRIVER: OnceLock<Result<Driver>> = OnceLock::new();
+        DRIVER.get_or_init(Self::find).clone()
+    }
+
+    fn find() -> Result<Self> {
         // SAFETY: NVIDIA's library may be loaded at any time.
         if !unsafe { sys::is_culib_present() } {
             return Err(error("no CUDA driver: libcuda.so.1 was not found"));
