@@ -1,4 +1,7 @@
 /* The driver calls of a solve, which the stand-in counts and can fail. */
+#define _GNU_SOURCE
+#include <fenv.h>
+
 #include "problem.h"
 #include "standin/standin.h"
 
@@ -119,6 +122,19 @@ static void any_failure(void)
     }
 }
 
+/* CFD codes often run like this, and NVRTC then compiles under their traps. */
+static void traps(void)
+{
+    Problem p = problem_create(6, true, place);
+    HYPRE_Solver solver = solver_create("one-sync", 5, 5, 1e-7);
+    feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+    CHECK(HYPRE_ParCSRLowSyncGMRESSetup(solver, p.A, p.b, p.x) == 0, "the setup failed");
+    fedisableexcept(FE_ALL_EXCEPT);
+    CHECK(standin_count().modules == 1, "the kernels were not loaded");
+    HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+    problem_destroy(&p);
+}
+
 static void expect_refusal(HYPRE_Int restart, const char *backend, HYPRE_Int flag, const char *text)
 {
     Problem p = problem_create(100, true, place);
@@ -154,4 +170,5 @@ static void foreign(void)
 
 const Claim claims[] = {{"per-step", per_step},   {"any-failure", any_failure},
                         {"too-large", too_large}, {"cpu-refused", cpu_refused},
-                        {"foreign", foreign},     {0}};
+                        {"foreign", foreign},     {"traps", traps},
+                        {0}};

@@ -39,7 +39,7 @@ enum Access {
     /// In managed memory, possibly from the host.
     AfterWaiting,
     /// Through copies on the host.
-    Staged(Staging),
+    Staged(Box<Staging>),
 }
 
 pub(crate) struct Cuda {
@@ -81,7 +81,7 @@ impl Cuda {
         let mut store = Store::new(driver, queue, (shape, 2), allocate)?;
         [store.b, store.x] = [0, 1].map(|i| store.column(shape.columns() + i));
         Ok(Self {
-            access: Access::Staged(Staging::new(&store)?),
+            access: Access::Staged(Box::new(Staging::new(&store)?)),
             store,
             failure: None,
         })
