@@ -43,7 +43,8 @@ lowsync_vector_info lowsync_vector_describe(HYPRE_ParVector v)
         .rows = hypre_ParVectorGlobalSize(v),
         .local_rows = hypre_VectorSize(local),
         .components = hypre_VectorNumVectors(local),
-        .interleaved = hypre_VectorNumVectors(local) > 1 && hypre_VectorMultiVecStorageMethod(local),
+        .interleaved =
+            hypre_VectorNumVectors(local) > 1 && hypre_VectorMultiVecStorageMethod(local),
         .memory = memory_of(hypre_VectorMemoryLocation(local)),
     };
 }

@@ -138,11 +138,13 @@ TEST(setup_and_solve_refuse_objects_that_do_not_fit)
 {
     Problem wide = tridiagonal(T_ROWS);
     wide.components = 2;
-    System t = assemble(tridiagonal(T_ROWS)), longer = assemble(tridiagonal(60)), w = assemble(wide);
+    System t = assemble(tridiagonal(T_ROWS)), longer = assemble(tridiagonal(60));
+    System w = assemble(wide);
     HYPRE_BigInt range[2] = {t.first, t.first + t.local_rows};
     HYPRE_BigInt columns[2] = {longer.first, longer.first + longer.local_rows};
     HYPRE_ParVector empty = hypre_ParVectorCreate(WORLD, T_ROWS, range);
-    HYPRE_ParCSRMatrix oblong = hypre_ParCSRMatrixCreate(WORLD, T_ROWS, 60, range, columns, 0, 0, 0);
+    HYPRE_ParCSRMatrix oblong =
+        hypre_ParCSRMatrixCreate(WORLD, T_ROWS, 60, range, columns, 0, 0, 0);
     HYPRE_Solver solver = new_solver(30, 1e-10);
 
     for (int i = 0; i < 2; i++) {
@@ -171,6 +173,19 @@ TEST(setup_and_solve_refuse_objects_that_do_not_fit)
     HYPRE_ParVectorDestroy(empty);
     discard(&w);
     discard(&longer);
+    discard(&t);
+}
+
+/* It lives in the basis, which the solve would overwrite. */
+TEST(a_solvers_own_residual_is_refused_as_its_next_right_hand_side)
+{
+    System t = assemble(tridiagonal(T_ROWS));
+    HYPRE_Solver solver = new_solver(30, 1e-3);
+    HYPRE_ParVector r;
+    solve(solver, &t);
+    LS(GetResidual)(solver, &r);
+    CHECK_REFUSED(LS(Solve)(solver, t.A, r, t.x), 3, "right-hand side");
+    LS(Destroy)(solver);
     discard(&t);
 }
 

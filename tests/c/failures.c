@@ -48,6 +48,24 @@ TEST(ranks_with_different_options_get_an_error_and_no_deadlock)
     discard(&t);
 }
 
+TEST(a_vector_with_another_partition_is_an_error_on_all_ranks)
+{
+    if (ranks == 1) {
+        skip("needs several ranks");
+        return;
+    }
+    /* On four ranks, two own no row under either partition and see nothing wrong. */
+    Problem lopsided = tridiagonal(2);
+    lopsided.on_last_rank = true;
+    System s = assemble(tridiagonal(2)), other = assemble(lopsided);
+    HYPRE_Solver solver = new_solver(30, 1e-10);
+    CHECK(LS(Solve)(solver, s.A, other.b, s.x) == BAD_ARGUMENT(3));
+    CHECK_CONTAINS(LS(GetLastError)(), "partition");
+    LS(Destroy)(solver);
+    discard(&other);
+    discard(&s);
+}
+
 TEST(a_failed_call_leaves_no_result_of_the_solve_before)
 {
     System t = assemble(tridiagonal(T_ROWS));

@@ -119,7 +119,8 @@ TEST_EACH_VARIANT(the_printed_table_is_hypres_byte_for_byte)
         int level = i % 3, limit = i / 3 % 2 ? 7 : 100, rhs = i / 6;
         given("level %d, limit %d, b = %d", level, limit, rhs);
         fill(t.b, rhs);
-        char *expected = table_of(new_hypre_solver(5, 1e-3), HYPRE_ParCSRGMRESSolve, &t, limit, level);
+        char *expected =
+            table_of(new_hypre_solver(5, 1e-3), HYPRE_ParCSRGMRESSolve, &t, limit, level);
         char *table = table_of(new_solver(5, 1e-3), LS(Solve), &t, limit, level);
         CHECK((strstr(table, "Iters") != NULL) == (rank == 0 && level == 2));
         CHECK_CONTAINS(table, expected);
