@@ -4,7 +4,7 @@
 #   MATRIX, RHS  files to use in place of the generated stand-in
 #   RANKS        ranks for the timed experiments (2)
 #   STEPS        the steps of "accuracy" (22)
-#   RESTARTS     the list of "restarts" (5,10,20,30,50,72)
+#   RESTARTS     the list of "restarts" (5,10,20,40,72)
 #   RESULTS      the folder for tables and plots (target/experiments)
 set -eu
 
@@ -45,7 +45,7 @@ accuracy() {
 
 restarts() {
     compare "$timed" convection-diffusion:88 --precond none --tol 1e-6 \
-        --restart "${RESTARTS:-5,10,20,30,50,72}" \
+        --restart "${RESTARTS:-5,10,20,40,72}" \
         --variant "$papers" --repeat 1 --plot "$results/restarts.svg"
 }
 
