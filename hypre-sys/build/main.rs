@@ -114,7 +114,10 @@ fn compile_shim(includes: &[PathBuf]) -> Result<Flags, String> {
 }
 
 fn generate_bindings(includes: &[PathBuf], out: &Path) -> Result<(), String> {
+    // A threaded hypre includes omp.h, which libclang may lack and the bindings do not need.
+    fs::write(out.join("omp.h"), "").map_err(|e| e.to_string())?;
     bindgen::builder()
+        .clang_arg(format!("-I{}", out.display()))
         .header("shim/shim.h")
         .clang_args(includes.iter().map(|dir| format!("-I{}", dir.display())))
         .allowlist_function("HYPRE_(IJ|ParCSR|ParVector|BoomerAMG|ILU|(CO|Flex)?GMRES).*")
