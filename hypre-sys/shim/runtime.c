@@ -1,4 +1,4 @@
-/* Starting and stopping hypre and MPI, and hypre's error flag. */
+/* Starting and stopping hypre and MPI, hypre's error flag, and floating-point traps. */
 #include <stdio.h>
 
 #include "_hypre_utilities.h"
@@ -58,4 +58,14 @@ bool lowsync_is_first_process(void)
 void lowsync_raise(HYPRE_Int code, const char *message)
 {
     hypre_error_handler("lowsync", 0, code, message);
+}
+
+void lowsync_traps_hold(fenv_t *saved)
+{
+    feholdexcept(saved);
+}
+
+void lowsync_traps_restore(const fenv_t *saved)
+{
+    fesetenv(saved);
 }

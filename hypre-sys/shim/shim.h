@@ -2,6 +2,7 @@
 #ifndef LOWSYNC_SHIM_H
 #define LOWSYNC_SHIM_H
 
+#include <fenv.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -22,6 +23,9 @@ void lowsync_mpi_version(char *text, size_t capacity);
 bool lowsync_is_first_process(void);
 /* Adds `code` to hypre's sticky error flag. */
 void lowsync_raise(HYPRE_Int code, const char *message);
+/* Saves this thread's floating-point environment, and turns its traps off. */
+void lowsync_traps_hold(fenv_t *saved);
+void lowsync_traps_restore(const fenv_t *saved);
 
 /* comm.c: a failed MPI call aborts the job, since the ranks could not agree on it. */
 

@@ -18,7 +18,13 @@ void lowsync_team_run(int threads, void (*task)(void *, int, int), void *context
 {
 #ifdef _OPENMP
 #pragma omp parallel num_threads(threads)
-    task(context, omp_get_thread_num(), omp_get_num_threads());
+    {
+        /* Each thread has traps of its own. */
+        fenv_t saved;
+        lowsync_traps_hold(&saved);
+        task(context, omp_get_thread_num(), omp_get_num_threads());
+        lowsync_traps_restore(&saved);
+    }
 #else
     (void)threads;
     task(context, 0, 1);

@@ -7,6 +7,7 @@ pub(crate) mod log;
 mod operator;
 mod problem;
 mod resources;
+mod traps;
 
 use std::{
     hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
@@ -23,6 +24,7 @@ use log::Log;
 use operator::Operator;
 use problem::Problem;
 use resources::Resources;
+use traps::HeldTraps;
 
 use crate::{
     Error, ErrorKind, Options, Progress, Report, Result,
@@ -241,7 +243,8 @@ impl Engine {
             monitor,
         );
 
-        let mut operator = Operator::new(&plan.problem, &mut **backend, views, plan.choices);
+        let traps = &mut HeldTraps::new();
+        let mut operator = Operator::new(&plan.problem, &mut **backend, views, traps, plan.choices);
         let outcome = work.solve(&mut operator, options, plan.choices.variant, &mut log);
         operator.finish();
 

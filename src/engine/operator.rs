@@ -2,7 +2,7 @@
 
 use hypre_sys::{self as sys, HYPRE_ParVector};
 
-use super::{Problem, resources::Views};
+use super::{HeldTraps, Problem, resources::Views};
 use crate::{
     backend::Backend,
     environment::Choices,
@@ -13,6 +13,7 @@ pub(super) struct Operator<'a> {
     problem: &'a Problem,
     backend: &'a mut dyn Backend,
     views: &'a Views,
+    traps: &'a mut HeldTraps,
 }
 
 impl<'a> Operator<'a> {
@@ -20,6 +21,7 @@ impl<'a> Operator<'a> {
         problem: &'a Problem,
         backend: &'a mut dyn Backend,
         views: &'a Views,
+        traps: &'a mut HeldTraps,
         choices: Choices,
     ) -> Self {
         // SAFETY: a plain query.
@@ -31,6 +33,7 @@ impl<'a> Operator<'a> {
             problem,
             backend,
             views,
+            traps,
         }
     }
 
@@ -83,7 +86,8 @@ impl System for Operator<'_> {
         // which may be an old error; a real failure shows in the next reduction or true residual.
         unsafe {
             sys::lowsync_vector_clear(z);
-            (p.apply)(p.data, p.matrix, r, z);
+            self.traps
+                .release_for(|| _ = (p.apply)(p.data, p.matrix, r, z));
         }
     }
 

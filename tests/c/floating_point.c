@@ -1,4 +1,7 @@
 /* NaN, infinity, and numbers near the ends of the range. */
+#define _GNU_SOURCE
+#include <fenv.h>
+
 #include "support/solving.h"
 
 static double poison;
@@ -94,5 +97,40 @@ TEST_EACH_VARIANT(extreme_scales_give_a_solution_or_a_named_failure)
         Outcome o = solve_scaled(scales[i][0], scales[i][1], 30);
         CHECK(o.converged ? o.actual <= 1e-10 : o.flag != 0);
         CHECK(o.reason != HYPRE_LOWSYNC_NOT_SOLVED);
+    }
+}
+
+static int traps_in_preconditioner;
+
+static void note_traps(Preconditioner *self, HYPRE_ParVector z)
+{
+    (void)self, (void)z;
+    traps_in_preconditioner = fegetexcept();
+}
+
+TEST_EACH_VARIANT(floating_point_traps_stay_the_callers_and_never_fire_in_a_solve)
+{
+    const double sizes[] = {1, 0, 1e200};
+    for (int i = 0; i < 3; i++) {
+        given("b = %g", sizes[i]);
+        System t = assemble(tridiagonal(T_ROWS));
+        fill(t.b, sizes[i]);
+        Preconditioner watcher = {.kind = IDENTITY, .then = note_traps};
+        HYPRE_Solver solver = new_solver(30, 1e-10);
+        precondition(solver, &watcher);
+
+        feclearexcept(FE_ALL_EXCEPT);
+        feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+        /* Not every processor, and no valgrind, has traps. */
+        int traps = traps_in_preconditioner = fegetexcept();
+        LS(Setup)(solver, t.A, t.b, t.x);
+        HYPRE_Int flag = LS(Solve)(solver, t.A, t.b, t.x);
+        int traps_after = fedisableexcept(FE_ALL_EXCEPT);
+
+        CHECK(flag == 0 || variant_is("cgs1"));
+        CHECK_EQUAL(traps_in_preconditioner, traps);
+        CHECK_EQUAL(traps_after, traps);
+        LS(Destroy)(solver);
+        discard(&t);
     }
 }

@@ -121,12 +121,9 @@ impl Cpu {
                     partials.slice(index * entries, entries),
                 )
             };
+            dots.fill(0.0);
             let v = Panel::new(v, stride, count);
             let (tile, dots) = (Tile::<K> { v, w }, (entries > 0).then_some(dots));
-            let dots = dots.map(|dots| {
-                dots.fill(0.0);
-                dots
-            });
             match arch {
                 Some(arch) => simd::sweep(arch, tile, coefficients, dots),
                 None => scalar::sweep(tile, coefficients, dots),
