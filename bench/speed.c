@@ -32,6 +32,24 @@ static void say_speedup(const Series *ours, const Series *theirs, double target)
         ratio.median < target ? " MISSED" : "");
 }
 
+/* Where the first rank's time went. The matvec and the preconditioner are hypre's, and the limit. */
+static void say_shares(const Series *series)
+{
+    const char *names[] = {"matvec", "preconditioner", "sweeps", "reductions"};
+    say("  lowsync's time:");
+    for (int part = 0; part < COUNT(names); part++) {
+        double shares[MAX_ROUNDS];
+        for (int i = 0; i < series->rounds; i++) {
+            const HYPRE_LowSyncReport *r = &series->runs[i].report;
+            double times[] = {r->matvec_time, r->preconditioner_time, r->orthogonalization_time,
+                              r->reduction_time};
+            shares[i] = times[part] / series->runs[i].seconds;
+        }
+        say(" %s %.0f%%", names[part], 100 * quartiles(shares, series->rounds).median);
+    }
+    say("\n");
+}
+
 static void run_row(const Row *row)
 {
     const Workload *w = &row->workload;
@@ -64,6 +82,7 @@ static void run_row(const Row *row)
         }
         say("\n");
     }
+    say_shares(&series[ours]);
     system_destroy(&system);
 }
 

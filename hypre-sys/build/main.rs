@@ -23,6 +23,7 @@ const SHIM: &[&str] = &[
     "comm.c",
     "device.c",
     "dropin.c",
+    "halo.c",
     "krylov.c",
     "parcsr.c",
     "runtime.c",

@@ -108,6 +108,24 @@ lowsync_device_info lowsync_device_describe(void);
 void *lowsync_device_allocate(size_t bytes);
 void lowsync_device_free(void *memory);
 
+/* halo.c */
+
+/* The entries of A whose rows and columns are both this rank's, in CSR form. */
+typedef struct {
+    const HYPRE_Int *row_starts, *columns;
+    const double *values;
+    /* The values that a halo exchange receives and sends. */
+    size_t halo;
+} lowsync_local_block;
+
+/* False if only hypre's matvec can multiply by A as it stands. The first call on a matrix
+ * is collective, like its first matvec. */
+bool lowsync_local_block_of(HYPRE_ParCSRMatrix A, lowsync_local_block *block);
+/* Begins to exchange x with the neighbours, through `halo`. */
+void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo);
+/* Ends the exchange, and adds the other ranks' columns to y. */
+void lowsync_halo_finish(HYPRE_ParCSRMatrix A, void *exchange, const double *halo, double *y);
+
 /* krylov.c: hypre's three GMRES structs. A lowsync handle is an ordinary one of the first kind. */
 
 typedef enum { LOWSYNC_GMRES, LOWSYNC_FLEXGMRES, LOWSYNC_COGMRES } lowsync_family;

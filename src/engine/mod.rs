@@ -6,6 +6,7 @@
 pub(crate) mod log;
 mod operator;
 mod problem;
+mod product;
 mod resources;
 mod traps;
 
@@ -218,7 +219,7 @@ impl Engine {
         let choices = self.environment.resolve(&options)?;
         let resources = Resources::provide(&mut self.resources, &problem, &options, choices)?;
         Ok(Plan {
-            is_fallible: resources.backend.is_fallible(),
+            is_fallible: resources.machinery.backend.is_fallible(),
             problem,
             options,
             choices,
@@ -229,32 +230,24 @@ impl Engine {
         let (comm, options) = (plan.problem.comm, &plan.options);
         let resources = self.resources.as_mut().expect("a plan has its resources");
         let Resources {
-            backend,
-            work,
-            views,
-            ..
+            machinery, work, ..
         } = resources;
-        let mut log = Log::new(
-            if comm.rank() == 0 {
-                options.print_level
-            } else {
-                0
-            },
-            monitor,
-        );
+        let print_level = usize::from(comm.rank() == 0) * options.print_level;
+        let mut log = Log::new(print_level, monitor);
 
         let traps = &mut HeldTraps::new();
-        let mut operator = Operator::new(&plan.problem, &mut **backend, views, traps, plan.choices);
+        let mut operator = Operator::new(&plan.problem, machinery, traps, plan.choices.threads);
         let outcome = work.solve(&mut operator, options, plan.choices.variant, &mut log);
         operator.finish();
 
-        let residual = backend.readable(Vector::Basis(0));
+        let backend = &mut machinery.backend;
+        let (name, residual) = (backend.name(), backend.readable(Vector::Basis(0)));
         if plan.is_fallible {
             let verdict = comm.agree(backend.failure().cloned().map_or(Ok(()), Err));
             verdict.inspect_err(|_| self.resources = None)?;
         }
         let mut report = outcome.expect("only a fallible backend fails");
-        report.backend = self.resources.as_ref().map_or("", |r| r.backend.name());
+        report.backend = name;
         report.counts.reductions += 1 + usize::from(plan.is_fallible);
         log.finish(&report);
         self.residual = Some(residual);

@@ -2,10 +2,13 @@
 
 use hypre_sys::{self as sys, HYPRE_ParVector};
 
-use super::{HeldTraps, Problem, resources::Views};
+use super::{
+    HeldTraps, Problem,
+    product::Product,
+    resources::{Machinery, Views},
+};
 use crate::{
     backend::Backend,
-    environment::Choices,
     system::{Sweep, System, Vector},
 };
 
@@ -13,26 +16,30 @@ pub(super) struct Operator<'a> {
     problem: &'a Problem,
     backend: &'a mut dyn Backend,
     views: &'a Views,
+    product: &'a mut Product,
+    /// The product takes hypre's threads even where the sweeps were given fewer.
+    product_threads: usize,
     traps: &'a mut HeldTraps,
 }
 
 impl<'a> Operator<'a> {
     pub fn new(
         problem: &'a Problem,
-        backend: &'a mut dyn Backend,
-        views: &'a Views,
+        machinery: &'a mut Machinery,
         traps: &'a mut HeldTraps,
-        choices: Choices,
+        threads: Option<usize>,
     ) -> Self {
         // SAFETY: a plain query.
-        let hypres = || unsafe { sys::lowsync_hypre_threads() } as usize;
-        let threads = choices.threads.unwrap_or_else(hypres);
+        let hypre_threads = unsafe { sys::lowsync_hypre_threads() } as usize;
+        let (backend, threads) = (&mut *machinery.backend, threads.unwrap_or(hypre_threads));
         // SAFETY: `Problem` found b and x distinct, and the backend was made for their length.
         unsafe { backend.bind(problem.b_values, problem.x_values, threads) };
         Self {
             problem,
             backend,
-            views,
+            views: &machinery.views,
+            product: &mut machinery.product,
+            product_threads: threads.max(hypre_threads),
             traps,
         }
     }
@@ -45,13 +52,9 @@ impl<'a> Operator<'a> {
 
     /// Two of the backend's vectors, as hypre's.
     fn expose(&mut self, input: Vector, output: Vector) -> (HYPRE_ParVector, HYPRE_ParVector) {
-        let (views, like) = (self.views, self.problem.b);
+        let (input, output) = (self.backend.readable(input), self.backend.writable(output));
         // SAFETY: the backend's vectors have b's length, in b's kind of memory.
-        unsafe {
-            sys::lowsync_view_point(views.input, like, self.backend.readable(input));
-            sys::lowsync_view_point(views.output, like, self.backend.writable(output));
-        }
-        (views.input, views.output)
+        unsafe { self.views.show(self.problem.b, input, output) }
     }
 }
 
@@ -61,9 +64,17 @@ impl System for Operator<'_> {
     }
 
     fn multiply(&mut self, x: Vector, y: Vector) {
-        let (x, y) = self.expose(x, y);
+        let (x, y) = (self.backend.readable(x), self.backend.writable(y));
         // SAFETY: the vectors are live, distinct and fit A.
-        unsafe { sys::HYPRE_ParCSRMatrixMatvec(1.0, self.problem.a, x, 0.0, y) };
+        unsafe {
+            if !self
+                .product
+                .try_multiply(self.problem, self.product_threads, x, y)
+            {
+                let (x, y) = self.views.show(self.problem.b, x, y);
+                sys::HYPRE_ParCSRMatrixMatvec(1.0, self.problem.a, x, 0.0, y);
+            }
+        }
     }
 
     fn residual(&mut self, x: Vector, r: Vector) {

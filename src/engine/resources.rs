@@ -2,7 +2,7 @@
 
 use hypre_sys::{self as sys, HYPRE_ParVector};
 
-use super::Problem;
+use super::{Problem, product::Product};
 use crate::{
     BackendChoice, Error, Options, Result,
     backend::{self, Backend, Memory, Shape},
@@ -12,19 +12,22 @@ use crate::{
 };
 
 pub(super) struct Resources {
-    pub backend: Box<dyn Backend>,
+    pub machinery: Machinery,
     pub work: Workspace,
-    pub views: Views,
     place: (BackendChoice, Memory),
     shape: Shape,
 }
 
+/// What works on whole vectors.
+pub(super) struct Machinery {
+    pub backend: Box<dyn Backend>,
+    pub views: Views,
+    pub product: Product,
+}
+
 /// The two vector headers through which hypre reads and writes the backend's columns. They last as
 /// long as the columns, because a preconditioner may keep the pointers that it was last given.
-pub(super) struct Views {
-    pub input: HYPRE_ParVector,
-    pub output: HYPRE_ParVector,
-}
+pub(super) struct Views([HYPRE_ParVector; 2]);
 
 impl Resources {
     /// Keeps what is in `slot` if it is large enough, and replaces it otherwise.
@@ -56,24 +59,45 @@ impl Resources {
         let steps = shape.basis - 1;
         let too_large = || Error::out_of_memory(Workspace::bytes(steps));
         Ok(Self {
-            backend: backend::create(place.0, place.1, shape, world.rank())?,
-            work: Workspace::new(steps).ok_or_else(too_large)?,
-            // SAFETY: these only allocate two empty headers.
-            views: unsafe {
-                Views {
-                    input: sys::lowsync_view_create(),
-                    output: sys::lowsync_view_create(),
-                }
+            machinery: Machinery {
+                backend: backend::create(place.0, place.1, shape, world.rank())?,
+                views: Views::new(),
+                product: Product::default(),
             },
+            work: Workspace::new(steps).ok_or_else(too_large)?,
             place,
             shape,
         })
     }
 }
 
+impl Views {
+    fn new() -> Self {
+        // SAFETY: it only allocates an empty header.
+        Self(std::array::from_fn(|_| unsafe {
+            sys::lowsync_view_create()
+        }))
+    }
+
+    /// # Safety
+    /// `input` and `output` hold as many values as the live vector `like`, in its kind of memory.
+    pub unsafe fn show(
+        &self,
+        like: HYPRE_ParVector,
+        input: *mut f64,
+        output: *mut f64,
+    ) -> (HYPRE_ParVector, HYPRE_ParVector) {
+        for (view, values) in self.0.into_iter().zip([input, output]) {
+            // SAFETY: the caller's promise.
+            unsafe { sys::lowsync_view_point(view, like, values) };
+        }
+        self.0.into()
+    }
+}
+
 impl Drop for Views {
     fn drop(&mut self) {
-        for view in [self.input, self.output] {
+        for view in self.0 {
             // SAFETY: the view is ours, and owns no values.
             unsafe { sys::HYPRE_ParVectorDestroy(view) };
         }

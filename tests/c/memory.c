@@ -10,7 +10,8 @@ static HYPRE_Int watch(void *data, const HYPRE_LowSyncProgress *progress)
     return 0;
 }
 
-/* On a single rank each of hypre's matvecs allocates alike, so the rest would be ours. */
+/* On a single rank each of hypre's matvecs allocates alike, so the rest would be ours. It
+ * makes one per cycle, for the true residual. */
 TEST_EACH_VARIANT(a_repeated_solve_allocates_only_inside_hypres_matvec)
 {
     System t = assemble_on(hypre_MPI_COMM_SELF, tridiagonal(T_ROWS));
@@ -37,7 +38,7 @@ TEST_EACH_VARIANT(a_repeated_solve_allocates_only_inside_hypres_matvec)
             probes.allocations = 0;
             LS(Solve)(solver, t.A, t.b, t.x);
             LS(GetReport)(solver, &report);
-            long ours = probes.allocations - per_matvec * report.matvecs;
+            long ours = probes.allocations - per_matvec * report.cycles;
             CHECK_RANGE(ours, round ? 0 : 1, round ? 0 : INFINITY);
         }
         LS(Destroy)(solver);

@@ -9,7 +9,7 @@
 use pulp::Simd;
 
 use super::{
-    simd::mix,
+    simd::{mix, prefetch},
     tile::{Coefficients, Panel, Tile},
 };
 
@@ -102,22 +102,11 @@ fn load<S: Simd>(v: Panel<'_>, i: usize, start: usize, half: usize) -> Block<S> 
     let rows = DEPTH * S::F64_LANES;
     let values = v.column(i, start, rows);
     for offset in (0..rows / 2).step_by(LINE) {
-        prefetch(
+        prefetch::<false, _>(
             values
                 .as_ptr()
                 .wrapping_add(AHEAD + half * rows / 2 + offset),
         );
     }
     S::as_simd_f64s(values).0.as_chunks().0[0]
-}
-
-#[inline(always)]
-fn prefetch(address: *const f64) {
-    // SAFETY: a prefetch is a hint, and harmless at any address.
-    unsafe {
-        #[cfg(target_arch = "x86_64")]
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
-        #[cfg(target_arch = "aarch64")]
-        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly));
-    }
 }

@@ -6,6 +6,7 @@
 mod fused;
 pub(crate) mod scalar;
 mod simd;
+pub(crate) mod sparse;
 mod storage;
 mod stream;
 mod team;
