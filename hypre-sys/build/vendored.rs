@@ -17,11 +17,12 @@ pub fn build(out: &Path) -> Result<PathBuf, String> {
     cmake
         .out_dir(out.join("hypre"))
         .profile("Release")
+        // That of an enclosing `make install` is not meant for this one.
+        .env("DESTDIR", "")
         // hypre's CMake leaves this out, and its Fortran interface then fails under Open MPI.
         .cflag("-DHYPRE_HAVE_MPI_COMM_F2C")
         .define("CMAKE_INSTALL_LIBDIR", "lib")
         .define("CMAKE_POSITION_INDEPENDENT_CODE", "ON")
-        .define("CMAKE_EXPORT_NO_PACKAGE_REGISTRY", "ON")
         .define(
             "HYPRE_WITH_OPENMP",
             switch(cfg!(feature = "vendored-openmp")),
