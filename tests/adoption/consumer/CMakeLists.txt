@@ -8,9 +8,6 @@ if(OWN_HYPRE_LIBRARY)
     IMPORTED_LOCATION "${OWN_HYPRE_LIBRARY}"
     INTERFACE_INCLUDE_DIRECTORIES "${OWN_HYPRE_HEADERS}")
   set(own_hypre HYPRE::HYPRE)
-elseif(FIND_HYPRE)
-  find_package(HYPRE REQUIRED)
-  set(own_hypre HYPRE::HYPRE)
 endif()
 
 if(GIT_URL)
