@@ -59,7 +59,7 @@ impl Product {
                 slice::from_raw_parts(x, rows),
                 slice::from_raw_parts_mut(y, rows),
             );
-            sparse::multiply(&local, input, output, threads);
+            sparse::multiply(local, input, output, threads);
             sys::lowsync_halo_finish(a, exchange, halo, y);
         }
         true

@@ -14,6 +14,7 @@ const AHEAD: usize = 256;
 /// The rows that are worth a thread.
 const CHUNK: usize = 1024;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Csr<'a> {
     pub row_starts: &'a [HYPRE_Int],
     pub columns: &'a [HYPRE_Int],
@@ -24,27 +25,42 @@ pub(crate) struct Csr<'a> {
 ///
 /// # Safety
 /// The row starts rise, from 0 to the number of entries, and every column is an index into x.
-pub(crate) unsafe fn multiply(a: &Csr, x: &[f64], y: &mut [f64], threads: usize) {
+pub(crate) unsafe fn multiply(a: Csr, x: &[f64], y: &mut [f64], threads: usize) {
     let (len, y) = (y.len(), Shared(y.as_mut_ptr()));
     team::for_each(threads, len.div_ceil(CHUNK), false, |chunk| {
         let (first, rows) = (chunk * CHUNK, CHUNK.min(len - chunk * CHUNK));
         // SAFETY: each chunk is visited once, and has its own rows of y.
         let y = unsafe { y.slice(first, rows) };
-        for (y, bounds) in y.iter_mut().zip(a.row_starts[first..].windows(2)) {
-            let entries = bounds[0] as usize..bounds[1] as usize;
-            // SAFETY: the caller's promise. Checks would cost a third of the speed.
-            *y = unsafe {
-                let columns = a.columns.get_unchecked(entries.clone());
-                let values = a.values.get_unchecked(entries);
-                prefetch::<true, _>(columns.as_ptr().wrapping_add(AHEAD));
-                prefetch::<true, _>(values.as_ptr().wrapping_add(AHEAD));
-                let term = |(value, &column)| value * x.get_unchecked(column as usize);
-                values
-                    .iter()
-                    .zip(columns)
-                    .map(term)
-                    .fold(0.0, |sum, term: f64| sum + term)
-            };
+        let mut next = a.row_starts[first] as usize;
+        for (y, &end) in y.iter_mut().zip(&a.row_starts[first + 1..]) {
+            // SAFETY: the caller's promise.
+            *y = unsafe { row(a, x, next, end as usize) };
+            next = end as usize;
         }
     });
+}
+
+/// The sum over entries k to `end`. Rows are short, so a loop for the last few would cost as much
+/// as they do, and so would bounds checks.
+#[inline(always)]
+unsafe fn row(a: Csr, x: &[f64], mut k: usize, end: usize) -> f64 {
+    // SAFETY: every k is below `end`, and the caller vouches for the entries up to there.
+    let term = |k: usize| unsafe {
+        a.values.get_unchecked(k) * x.get_unchecked(*a.columns.get_unchecked(k) as usize)
+    };
+    prefetch::<true, _>(a.columns.as_ptr().wrapping_add(k + AHEAD));
+    prefetch::<true, _>(a.values.as_ptr().wrapping_add(k + AHEAD));
+    let mut sum = 0.0;
+    while k + 4 <= end {
+        sum = sum + term(k) + term(k + 1) + term(k + 2) + term(k + 3);
+        k += 4;
+    }
+    if k + 2 <= end {
+        sum = sum + term(k) + term(k + 1);
+        k += 2;
+    }
+    if k < end {
+        sum += term(k);
+    }
+    sum
 }
