@@ -10,7 +10,7 @@ use pulp::Simd;
 
 use super::{
     simd::{mix, prefetch},
-    tile::{Coefficients, Panel, Tile},
+    tile::{Coefficients, Tile},
 };
 
 /// SIMD vectors of rows per block.
@@ -40,6 +40,7 @@ pub(super) fn sweep<S: Simd, const K: usize>(
     let w = tile
         .w
         .map(|w| S::as_mut_simd_f64s(w).0.as_chunks_mut::<DEPTH>().0);
+    let of_v = c.of_v.map(|of_v| &of_v[..count]);
     let mut sums = [[zero; K]; MAX_COLUMNS + 2];
     let (v_sums, w_sums) = sums.split_at_mut(count);
 
@@ -56,17 +57,17 @@ pub(super) fn sweep<S: Simd, const K: usize>(
                 new[k][d] = mixed[k];
             }
         }
-        for i in 0..count {
-            let column = load::<S>(v, i, start, 0);
+        for (i, column) in v.columns(start, rows).enumerate() {
+            let column = load::<S>(column, 0);
             for k in 0..K {
-                let weight = simd.splat_f64s(c.of_v[k][i]);
+                let weight = simd.splat_f64s(of_v[k][i]);
                 for d in 0..DEPTH {
                     new[k][d] = simd.mul_add_e_f64s(weight, column[d], new[k][d]);
                 }
             }
         }
-        for i in 0..count {
-            accumulate(simd, load::<S>(v, i, start, 1), &new, &mut v_sums[i]);
+        for (column, sums) in v.columns(start, rows).zip(&mut *v_sums) {
+            accumulate(simd, load::<S>(column, 1), &new, sums);
         }
         for k in 0..K {
             w[k][block] = new[k];
@@ -95,12 +96,11 @@ fn accumulate<S: Simd, const K: usize>(
     }
 }
 
-/// A block of column i. The update (`half` 0) and the dots (1) each prefetch half of a later block,
+/// A block of a column. The update (`half` 0) and the dots (1) each prefetch half of a later block,
 /// so that memory is busy during both.
 #[inline(always)]
-fn load<S: Simd>(v: Panel<'_>, i: usize, start: usize, half: usize) -> Block<S> {
-    let rows = DEPTH * S::F64_LANES;
-    let values = v.column(i, start, rows);
+fn load<S: Simd>(values: &[f64], half: usize) -> Block<S> {
+    let rows = values.len();
     for offset in (0..rows / 2).step_by(LINE) {
         prefetch::<false, _>(
             values

@@ -1,7 +1,7 @@
 //! The basis in host memory.
 //!
-//! A sweep is cut into tiles of a fixed number of rows, whose dots are added in order. The result
-//! thus depends neither on the thread count nor on the order in which the tiles are visited.
+//! A sweep is cut into tiles by the vectors' length alone, and their dots are added in order. The
+//! result thus depends neither on the thread count nor on the order in which tiles are visited.
 
 mod fused;
 pub(crate) mod scalar;
@@ -29,8 +29,10 @@ use crate::{
     system::{Block, Sweep, Vector},
 };
 
-/// Rows per tile: long enough for the hardware to prefetch, short enough for W to stay in cache.
-const TILE: usize = 4096;
+/// Long tiles stream best, as long as W stays in cache and there are enough of them to share out.
+fn tile_rows(len: usize) -> usize {
+    (len / 32).next_multiple_of(1024).clamp(4096, 16384)
+}
 
 pub(crate) struct Cpu {
     shape: Shape,
@@ -50,7 +52,12 @@ impl Cpu {
     pub fn new(shape: Shape) -> Result<Self> {
         let allocate = || {
             let entries = shape.columns().checked_mul(2)?;
-            let partials = zeros(shape.len.div_ceil(TILE).checked_mul(entries)?)?;
+            let partials = zeros(
+                shape
+                    .len
+                    .div_ceil(tile_rows(shape.len))
+                    .checked_mul(entries)?,
+            )?;
             Some((Storage::new(shape.len, shape.columns())?, partials))
         };
         let bytes = 8.0 * shape.len as f64 * shape.columns() as f64;
@@ -103,7 +110,8 @@ impl Cpu {
         assert!(sweep.coefficients.is_none() || sweep.w.first != Vector::Rhs);
         let (len, stride, count) = (self.shape.len, self.storage.stride(), sweep.v.count);
         let entries = sweep.dots.as_ref().map_or(0, |dots| dots.len());
-        let tiles = len.div_ceil(TILE);
+        let step = tile_rows(len);
+        let tiles = len.div_ceil(step);
         let v = Shared(self.address(sweep.v.first));
         let w = Shared(self.address(sweep.w.first));
         let partials = Shared(self.partials[..tiles * entries].as_mut_ptr());
@@ -111,7 +119,7 @@ impl Cpu {
 
         self.backwards = !self.backwards;
         team::for_each(self.threads, tiles, self.backwards, |index| {
-            let (start, rows) = (index * TILE, TILE.min(len - index * TILE));
+            let (start, rows) = (index * step, step.min(len - index * step));
             let extent = count.checked_sub(1).map_or(0, |last| last * stride + rows);
             // SAFETY: `check` found V and W in bounds and apart, and `bind` vouches for b and x.
             // Each tile is visited once, and has its own rows of W and its own partial sums.

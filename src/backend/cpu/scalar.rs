@@ -16,8 +16,7 @@ pub(super) fn sweep<const K: usize>(
     if let Some(dots) = dots {
         let (Tile { v, w }, rows) = (&tile, tile.rows());
         for (wk, dots) in w.iter().zip(dots.chunks_mut(v.count + K)) {
-            let v = (0..v.count).map(|i| v.column(i, 0, rows));
-            let columns = v.chain(w.iter().map(|w| &**w));
+            let columns = v.columns(0, rows).chain(w.iter().map(|w| &**w));
             columns.zip(dots).for_each(|(u, sum)| *sum += dot(u, wk));
         }
     }
@@ -32,8 +31,8 @@ fn update<const K: usize>(tile: &mut Tile<'_, K>, c: Coefficients<'_, K>) {
         }
     }
     for (w, of_v) in tile.w.iter_mut().zip(c.of_v) {
-        for (i, &weight) in of_v.iter().enumerate() {
-            axpy(weight, tile.v.column(i, 0, rows), w);
+        for (&weight, column) in of_v.iter().zip(tile.v.columns(0, rows)) {
+            axpy(weight, column, w);
         }
     }
 }

@@ -1,6 +1,6 @@
 use pulp::Arch;
 
-use super::{Cpu, TILE};
+use super::Cpu;
 use crate::{
     ErrorKind,
     backend::{Backend, Shape, conformance},
@@ -55,7 +55,7 @@ fn every_simd_level_matches_the_reference() {
 
 #[test]
 fn any_thread_count_gives_the_same_bits() {
-    let run = |threads| conformance::exercise(4 * TILE + 77, threads, |s| backend(Arch::new(), s));
+    let run = |threads| conformance::exercise(20_077, threads, |s| backend(Arch::new(), s));
     let alone = run(1);
     for threads in [2, 3, 7] {
         assert!(run(threads) == alone, "{threads} threads");

@@ -22,6 +22,17 @@ impl<'a> Panel<'a> {
     pub fn column(&self, i: usize, start: usize, rows: usize) -> &'a [f64] {
         &self.values[i * self.stride + start..][..rows]
     }
+
+    /// The same rows of every column, with one bounds check for all.
+    #[inline(always)]
+    pub fn columns(self, start: usize, rows: usize) -> impl Iterator<Item = &'a [f64]> {
+        assert!(self.count == 0 || self.column(self.count - 1, start, rows).len() == rows);
+        (0..self.count).map(move |i| {
+            let first = i * self.stride + start;
+            // SAFETY: these rows of the last column are in bounds.
+            unsafe { self.values.get_unchecked(first..first + rows) }
+        })
+    }
 }
 
 /// The same rows of V and of the K vectors of W.
