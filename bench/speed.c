@@ -32,7 +32,7 @@ static void say_speedup(const Series *ours, const Series *theirs, double target)
         ratio.median < target ? " MISSED" : "");
 }
 
-/* Where the first rank's time went. The matvec and the preconditioner are hypre's, and the limit. */
+/* Where the first rank's time went. The matvec's share includes first touching the basis. */
 static void say_shares(const Series *series)
 {
     const char *names[] = {"matvec", "preconditioner", "sweeps", "reductions"};

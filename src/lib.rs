@@ -1,4 +1,12 @@
 //! Restarted GMRES for hypre, with one global reduction per iteration.
+//!
+//! Start with [`Solver`], which has an example. [`Options`] holds hypre's options and the choice of
+//! a [`Variant`], and a [`Report`] says how a solve ended. Matrices, vectors and preconditioners
+//! are hypre's, and live within a [`Runtime`].
+//!
+//! C and C++ programs use the same solver through `include/HYPRE_lowsync.h`.
+
+#![warn(missing_docs)]
 
 mod arnoldi;
 mod backend;
