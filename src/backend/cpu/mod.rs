@@ -169,6 +169,11 @@ impl Backend for Cpu {
     }
 
     fn writable(&mut self, vector: Vector) -> *mut f64 {
+        if let Some(column) = self.shape.column(vector) {
+            assert!(column < self.shape.columns());
+            // SAFETY: the storage has the shape's columns.
+            unsafe { self.storage.probe(column) };
+        }
         self.address(vector)
     }
 

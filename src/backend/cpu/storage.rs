@@ -1,6 +1,10 @@
 //! Padded, aligned columns in one allocation, which costs no memory until it is written.
+//!
+//! Applications make a new solver for each solve, so page faults count. Huge pages usually make
+//! them cheap. But a kernel that must compact memory for one, or a virtual machine that must get
+//! it back from its host, can take far longer than for small pages. So their cost is watched.
 
-use std::any::Any;
+use std::time::{Duration, Instant};
 
 use memmap2::MmapMut;
 
@@ -11,36 +15,46 @@ const LINE: usize = 8;
 const PAGE: usize = 512;
 const HUGE_PAGE: usize = 512 * PAGE;
 
+/// About twice what the small pages of a huge one take to fault in.
+const SLOW_FAULT: Duration = Duration::from_millis(2);
+
 pub(super) struct Storage {
     first: *mut f64,
+    len: usize,
     stride: usize,
-    _owner: Box<dyn Any>,
+    _heap: Vec<f64>,
+    map: Option<MmapMut>,
+    wants_huge_pages: bool,
 }
 
 impl Storage {
     pub fn new(len: usize, columns: usize) -> Option<Self> {
         let stride = stride(len);
         let total = stride.checked_mul(columns)?;
-        let (start, alignment, owner): (*mut f64, _, Box<dyn Any>) = if total < HUGE_PAGE {
-            let mut values = zeros(total + LINE)?;
-            (values.as_mut_ptr(), LINE, Box::new(values))
+        let (mut heap, mut map) = (Vec::new(), None);
+        let first = if total < HUGE_PAGE {
+            heap = zeros(total + LINE)?;
+            align(heap.as_mut_ptr(), LINE)
         } else {
             let bytes = total.checked_add(HUGE_PAGE)?.checked_mul(8)?;
-            let mut map = MmapMut::map_anon(bytes).ok()?;
-            // Applications make a new solver for each solve, so page faults count. The advice
-            // covers the columns alone, or a last huge page would be mostly waste.
+            let map = map.insert(MmapMut::map_anon(bytes).ok()?);
+            let first = align(map.as_mut_ptr().cast(), HUGE_PAGE);
+            // Advice, and for the columns alone, or a last huge page would be mostly waste.
             #[cfg(target_os = "linux")]
             {
-                let offset = map.as_ptr().align_offset(8 * HUGE_PAGE);
+                let offset = first.addr() - map.as_ptr().addr();
                 map.advise_range(memmap2::Advice::HugePage, offset, 8 * total)
                     .ok();
             }
-            (map.as_mut_ptr().cast(), HUGE_PAGE, Box::new(map))
+            first
         };
         Some(Self {
-            first: start.wrapping_add(start.align_offset(8 * alignment)),
+            first,
+            len,
             stride,
-            _owner: owner,
+            _heap: heap,
+            wants_huge_pages: map.is_some(),
+            map,
         })
     }
 
@@ -51,6 +65,30 @@ impl Storage {
     pub fn column(&self, index: usize) -> *mut f64 {
         self.first.wrapping_add(index * self.stride)
     }
+
+    /// Times the first huge page that begins in a column which is about to be overwritten. If it is
+    /// slow to come, the rest of the storage takes small pages.
+    ///
+    /// # Safety
+    /// The column exists.
+    pub unsafe fn probe(&mut self, index: usize) {
+        let page = align(self.column(index), HUGE_PAGE);
+        if !self.wants_huge_pages || page >= self.column(index).wrapping_add(self.len) {
+            return;
+        }
+        let start = Instant::now();
+        // SAFETY: the address is within the column.
+        unsafe { page.write_volatile(0.0) };
+        self.wants_huge_pages = start.elapsed() < SLOW_FAULT;
+        #[cfg(target_os = "linux")]
+        if let (false, Some(map)) = (self.wants_huge_pages, &self.map) {
+            map.advise(memmap2::Advice::NoHugePage).ok();
+        }
+    }
+}
+
+fn align(address: *mut f64, values: usize) -> *mut f64 {
+    address.wrapping_add(address.align_offset(8 * values))
 }
 
 /// An odd number of lines spreads the columns over all cache sets. Long neighbours also stay far
