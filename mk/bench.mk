@@ -22,7 +22,7 @@ bench: bench-program
 bench-scale: bench-program
 	@scripts/packages gnuplot-nox
 	$(BENCH_RUN) $(BENCH) scale $(OUT)/scale.tsv </dev/null
-	gnuplot -c bench/scale.gp $(OUT)/scale.tsv docs/scale.svg
+	gnuplot -c bench/scale.gp $(OUT)/scale.tsv docs/plots/scale.svg
 
 # The benchmark still builds, and its solvers agree.
 test-bench: bench-program
