@@ -1,4 +1,4 @@
-//! hypre's matvec and preconditioner, MPI's sums and a backend's sweeps, as one [`System`].
+//! The product with A, hypre's preconditioner, MPI's sums and a backend's sweeps, as one [`System`].
 
 use hypre_sys::{self as sys, HYPRE_ParVector};
 

@@ -86,6 +86,7 @@ impl Workspace {
     }
 
     /// Solves from the guess in `Vector::Solution`, and leaves the residual in basis column 0.
+    /// The history must be clear.
     pub fn solve(
         &mut self,
         system: &mut dyn System,
@@ -93,7 +94,6 @@ impl Workspace {
         variant: Variant,
         observer: &mut dyn Observer,
     ) -> Result<Report, Failed> {
-        self.clear_history();
         let mut solve = Solve {
             space: Space::new(system, options.flexible),
             rule: StoppingRule::new(options, f64::NAN, f64::NAN),

@@ -4,7 +4,7 @@
 //! result thus depends neither on the thread count nor on the order in which tiles are visited.
 
 mod fused;
-pub(crate) mod scalar;
+mod scalar;
 mod simd;
 pub(crate) mod sparse;
 mod storage;
