@@ -8,32 +8,32 @@
 
 #![warn(missing_docs)]
 
-mod arnoldi;
-mod backend;
+// The layers, from the top down. Each imports only from those that follow it.
 mod capi;
-mod comm;
-mod dense;
-#[cfg(test)]
-mod dense_system;
-mod dropin;
-mod engine;
-mod environment;
-mod error;
-mod gmres;
-mod options;
-mod parcsr;
-mod report;
 mod solver;
-mod space;
-mod system;
 
-pub use backend::cpu::simd_level;
+mod engine;
+
+mod backend;
+
+mod parcsr;
+
+mod host;
+mod krylov;
+
+mod types;
+
+#[cfg(test)]
+mod tests;
+
 pub use backend::cuda::cuda_summary;
-pub use error::{Error, ErrorKind, Result};
-pub use options::{BackendChoice, Options, Variant};
+pub use host::simd::simd_level;
 pub use parcsr::{
     AmgOptions, Baseline, BaselineReport, Coarsening, Comm, Interpolation, Matrix, Preconditioner,
     Runtime, Smoother, Vector,
 };
-pub use report::{Counts, Progress, Report, StopReason, Times};
 pub use solver::Solver;
+pub use types::{
+    BackendChoice, Counts, Error, ErrorKind, Options, Progress, Report, Result, StopReason, Times,
+    Variant,
+};

@@ -3,8 +3,9 @@
 use std::{marker::PhantomData, ops::ControlFlow};
 
 use crate::{
-    Matrix, Options, Preconditioner, Progress, Report, Result, Runtime, Vector,
     engine::{Engine, Monitor, Request},
+    parcsr::{Matrix, Preconditioner, Runtime, Vector},
+    types::{Options, Progress, Report, Result},
 };
 
 /// Restarted, right-preconditioned GMRES. It keeps its memory from one solve to the next.

@@ -1,7 +1,7 @@
 //! The test that every backend must pass: each kind of sweep gives the scalar reference's result.
 
 use super::{Backend, Shape, cpu::Cpu};
-use crate::system::{Block, Sweep, Vector};
+use crate::krylov::system::{Block, Sweep, Vector};
 
 /// Lengths around the SIMD widths, the blocks and the tiles.
 pub const LENGTHS: [usize; 12] = [0, 1, 3, 7, 8, 31, 33, 100, 257, 4096, 4097, 9001];

@@ -9,8 +9,8 @@ mod select;
 pub(crate) use select::create;
 
 use crate::{
-    Error,
-    system::{Sweep, Vector},
+    krylov::system::{Sweep, Vector},
+    types::Error,
 };
 
 /// Where hypre keeps the caller's vectors, and expects those that it is given.

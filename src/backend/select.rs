@@ -1,7 +1,7 @@
 //! The choice of a backend.
 
 use super::{Backend, Memory, Shape, cpu::Cpu, cuda::Cuda};
-use crate::{BackendChoice, Error, ErrorKind, Result};
+use crate::types::{BackendChoice, Error, ErrorKind, Result};
 
 /// A backend with room for `shape`. `rank` is this process's in the world, and spreads the ranks
 /// of a node over its devices.

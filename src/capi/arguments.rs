@@ -10,7 +10,10 @@ use std::{
 use hypre_sys::{HYPRE_Int, HYPRE_Solver, LOWSYNC_GMRES};
 
 use super::{flags::guard, state::State};
-use crate::{Error, Options, Report, Result, engine::Engine, error::require};
+use crate::{
+    engine::Engine,
+    types::{Error, Options, Report, Result, error::require},
+};
 
 pub(super) const NULL_SOLVER: &str = "the solver is null";
 pub(super) const BUSY: &str = "the solver is inside its own Setup or Solve";

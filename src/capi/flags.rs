@@ -12,7 +12,10 @@ use hypre_sys::{
     HYPRE_Int, lowsync_is_first_process, lowsync_raise,
 };
 
-use crate::{Error, ErrorKind, Report, Result, StopReason, engine::log};
+use crate::{
+    engine::log,
+    types::{Error, ErrorKind, Report, Result, StopReason},
+};
 
 thread_local! {
     static LAST_ERROR: RefCell<Cow<'static, CStr>> = const { RefCell::new(Cow::Borrowed(c"")) };

@@ -11,8 +11,9 @@ use super::{
     types::count,
 };
 use crate::{
-    Error, Progress, Report, Result,
-    engine::{Callbacks, Engine, Request},
+    engine::{Engine, Request},
+    parcsr::Callbacks,
+    types::{Error, Progress, Report, Result},
 };
 
 /// Prepares `solver` and its preconditioner for systems like this one.

@@ -7,9 +7,10 @@
 #![allow(non_camel_case_types, non_snake_case)]
 
 mod arguments;
+mod dropin;
 mod extensions;
-pub(crate) mod flags;
-pub(crate) mod handle;
+mod flags;
+mod handle;
 mod results;
 mod settings;
 mod solver;

@@ -10,7 +10,7 @@ use super::{
     settings::at_least,
     types::{HYPRE_LowSyncProgress, HYPRE_LowSyncReport, HYPRE_LowSyncStopReason, count},
 };
-use crate::{Error, error::require};
+use crate::types::{Error, error::require};
 
 /// Returns the steps that the last solve took.
 #[unsafe(no_mangle)]

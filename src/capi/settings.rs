@@ -2,7 +2,7 @@
 
 use hypre_sys::lowsync_settings;
 
-use crate::{Error, Options, Result};
+use crate::types::{Error, Options, Result};
 
 /// `own` with hypre's settings filled in. hypre's setters check nothing, so they are checked here.
 pub(super) fn options(settings: &lowsync_settings, own: Options) -> Result<Options> {

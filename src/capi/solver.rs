@@ -8,7 +8,7 @@ use super::{
     handle,
     state::State,
 };
-use crate::{engine::Engine, error::require};
+use crate::{engine::Engine, types::error::require};
 
 /// Creates a solver with hypre's defaults, and reads the LOWSYNC_* variables. As in hypre, `comm`
 /// is not used: a solve runs on its matrix's communicator.

@@ -8,7 +8,10 @@ use std::{
 use hypre_sys::*;
 
 use super::types::HYPRE_LowSyncMonitorFcn;
-use crate::{Options, Report, engine::Engine};
+use crate::{
+    engine::Engine,
+    types::{Options, Report},
+};
 
 /// Callbacks may call back in with the same handle, so it is only ever shared.
 pub(super) struct State {

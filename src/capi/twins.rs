@@ -9,7 +9,7 @@ use super::{
     flags::guard,
     settings::at_least,
 };
-use crate::{Error, Result, error::require, options::check_tolerance};
+use crate::types::{Error, Result, error::require, options::check_tolerance};
 
 fn count(least: usize, name: &str, value: HYPRE_Int) -> Result<HYPRE_Int> {
     at_least(least, 2, name, value).map(|_| value)

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 
 use hypre_sys::{HYPRE_Int, HYPRE_Real};
 
-use crate::{BackendChoice, Progress, Report, StopReason};
+use crate::types::{BackendChoice, Progress, Report, StopReason};
 
 pub(super) fn count(count: usize) -> HYPRE_Int {
     count.try_into().unwrap_or(HYPRE_Int::MAX)

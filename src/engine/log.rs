@@ -10,7 +10,10 @@ use std::{
 };
 
 use super::Monitor;
-use crate::{Progress, Report, gmres::Observer};
+use crate::{
+    krylov::gmres::Observer,
+    types::{Progress, Report},
+};
 
 macro_rules! printf {
     ($format:literal $(, $value:expr)*) => {{

@@ -6,9 +6,7 @@
 pub(crate) mod log;
 mod operator;
 mod problem;
-mod product;
 mod resources;
-mod traps;
 
 use std::{
     hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
@@ -17,41 +15,21 @@ use std::{
     time::Instant,
 };
 
-use hypre_sys::{
-    self as sys, HYPRE_Int, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_PtrToParSolverFcn,
-    HYPRE_Solver,
-};
+use hypre_sys::{HYPRE_ParCSRMatrix, HYPRE_ParVector};
 use log::Log;
 use operator::Operator;
 use problem::Problem;
 use resources::Resources;
-use traps::HeldTraps;
 
 use crate::{
-    Error, ErrorKind, Options, Progress, Report, Result,
-    comm::Comm,
-    environment::{Choices, Environment},
-    system::Vector,
+    host::traps::HeldTraps,
+    krylov::system::Vector,
+    parcsr::{Callbacks, comm::Comm},
+    types::{
+        Error, ErrorKind, Options, Progress, Report, Result,
+        environment::{Choices, Environment},
+    },
 };
-
-/// A preconditioner, as hypre's `SetPrecond` takes it.
-#[derive(Clone, Copy)]
-pub(crate) struct Callbacks {
-    pub apply: unsafe extern "C" fn(
-        HYPRE_Solver,
-        HYPRE_ParCSRMatrix,
-        HYPRE_ParVector,
-        HYPRE_ParVector,
-    ) -> HYPRE_Int,
-    pub setup: HYPRE_PtrToParSolverFcn,
-    pub data: HYPRE_Solver,
-    /// The matrix that it is given. Null stands for A.
-    pub matrix: HYPRE_ParCSRMatrix,
-    /// FlexGMRES's hook, which implies flexible mode.
-    pub modify: sys::lowsync_modify_fn,
-    /// Someone else has set it up.
-    pub is_set_up: bool,
-}
 
 pub(crate) type Monitor<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 

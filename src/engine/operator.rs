@@ -4,12 +4,12 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 
 use super::{
     HeldTraps, Problem,
-    product::Product,
     resources::{Machinery, Views},
 };
 use crate::{
-    backend::Backend,
-    system::{Sweep, System, Vector},
+    backend::{Backend, Memory},
+    krylov::system::{Sweep, System, Vector},
+    parcsr::product::Product,
 };
 
 pub(super) struct Operator<'a> {
@@ -67,9 +67,12 @@ impl System for Operator<'_> {
         let (x, y) = (self.backend.readable(x), self.backend.writable(y));
         // SAFETY: the vectors are live, distinct and fit A.
         unsafe {
-            if !self
-                .product
-                .try_multiply(self.problem, self.product_threads, x, y)
+            let (problem, rows) = (self.problem, self.problem.size().1);
+            let is_plain = problem.memory == Memory::Host && problem.len == rows;
+            if !is_plain
+                || !self
+                    .product
+                    .try_multiply((problem.a, rows), self.product_threads, x, y)
             {
                 let (x, y) = self.views.show(self.problem.b, x, y);
                 sys::HYPRE_ParCSRMatrixMatvec(1.0, self.problem.a, x, 0.0, y);

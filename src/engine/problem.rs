@@ -5,7 +5,11 @@ use std::ptr::NonNull;
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 
 use super::{Callbacks, Request};
-use crate::{Result, backend::Memory, comm::Comm, error::require};
+use crate::{
+    backend::Memory,
+    parcsr::comm::Comm,
+    types::{Result, error::require},
+};
 
 /// Live hypre objects that fit together, for the length of one call.
 pub(super) struct Problem {

@@ -2,13 +2,12 @@
 
 use hypre_sys::{self as sys, HYPRE_ParVector};
 
-use super::{Problem, product::Product};
+use super::Problem;
 use crate::{
-    BackendChoice, Error, Options, Result,
     backend::{self, Backend, Memory, Shape},
-    comm::Comm,
-    environment::Choices,
-    gmres::Workspace,
+    krylov::gmres::Workspace,
+    parcsr::{comm::Comm, product::Product},
+    types::{BackendChoice, Error, Options, Result, environment::Choices},
 };
 
 pub(super) struct Resources {

@@ -4,7 +4,7 @@ use std::{ffi::CStr, fmt, str::FromStr};
 
 use hypre_sys::*;
 
-use crate::{Error, Result, error::require, options::named_choices};
+use crate::types::{Error, Result, error::require, options::named_choices};
 
 /// The most levels and sweeps that are accepted. hypre allocates for every level ahead.
 const MAX_COUNT: usize = 1000;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use hypre_sys::*;
 
 use super::{Matrix, Preconditioner, Vector, local_count};
-use crate::{Counts, Options, Result, Times};
+use crate::types::{Counts, Options, Result, Times};
 
 /// One of hypre's solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::{ops::Range, ptr};
 use hypre_sys::*;
 
 use super::{Comm, Vector, checked, local_count};
-use crate::{Error, Result, error::require};
+use crate::types::{Error, Result, error::require};
 
 /// A square sparse matrix. Each rank owns a block of consecutive rows.
 pub struct Matrix<'r> {

@@ -6,21 +6,25 @@
 
 mod amg;
 mod baseline;
+pub(crate) mod comm;
 mod matrix;
 mod preconditioner;
+pub(crate) mod product;
 mod runtime;
+mod sparse;
 mod vector;
 
 pub use amg::{AmgOptions, Coarsening, Interpolation, Smoother};
 pub use baseline::{Baseline, BaselineReport};
 pub use matrix::Matrix;
+pub(crate) use preconditioner::Callbacks;
 pub use preconditioner::Preconditioner;
 pub use runtime::{Comm, Runtime};
 pub use vector::Vector;
 
 use hypre_sys::HYPRE_Int;
 
-use crate::{Error, ErrorKind, Result};
+use crate::types::{Error, ErrorKind, Result};
 
 /// Runs hypre calls and returns what they raised on this rank. hypre's error flag is global and
 /// sticky, so it is cleared on both sides.

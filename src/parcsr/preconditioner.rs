@@ -5,7 +5,7 @@ use std::ptr;
 use hypre_sys::*;
 
 use super::{AmgOptions, Matrix, Vector, checked};
-use crate::{Result, engine::Callbacks};
+use crate::types::Result;
 
 type Call = unsafe extern "C" fn(
     HYPRE_Solver,
@@ -14,6 +14,25 @@ type Call = unsafe extern "C" fn(
     HYPRE_ParVector,
 ) -> HYPRE_Int;
 type Destroy = unsafe extern "C" fn(HYPRE_Solver) -> HYPRE_Int;
+
+/// A preconditioner, as hypre's `SetPrecond` takes it.
+#[derive(Clone, Copy)]
+pub(crate) struct Callbacks {
+    pub apply: unsafe extern "C" fn(
+        HYPRE_Solver,
+        HYPRE_ParCSRMatrix,
+        HYPRE_ParVector,
+        HYPRE_ParVector,
+    ) -> HYPRE_Int,
+    pub setup: HYPRE_PtrToParSolverFcn,
+    pub data: HYPRE_Solver,
+    /// The matrix that it is given. Null stands for A.
+    pub matrix: HYPRE_ParCSRMatrix,
+    /// FlexGMRES's hook, which implies flexible mode.
+    pub modify: lowsync_modify_fn,
+    /// Someone else has set it up.
+    pub is_set_up: bool,
+}
 
 /// A preconditioner that is set up and ready. It serves any number of solves, with its own matrix
 /// or with another that is split among the ranks in the same way.

@@ -8,7 +8,10 @@ use std::{
 
 use hypre_sys::{HYPRE_BigInt, HYPRE_Int, MPI_Comm};
 
-use crate::{Error, ErrorKind, Result, comm};
+use crate::{
+    parcsr::comm,
+    types::{Error, ErrorKind, Result},
+};
 
 /// hypre and MPI, running. Dropping it stops them, which waits for all ranks.
 ///

@@ -9,9 +9,10 @@
 use pulp::Simd;
 
 use super::{
-    simd::{mix, prefetch},
+    simd::mix,
     tile::{Coefficients, Tile},
 };
+use crate::host::simd::prefetch;
 
 /// SIMD vectors of rows per block.
 pub(super) const DEPTH: usize = 4;

@@ -6,10 +6,7 @@
 mod fused;
 mod scalar;
 mod simd;
-pub(crate) mod sparse;
-mod storage;
 mod stream;
-mod team;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -17,16 +14,19 @@ mod tile;
 use std::{ptr::NonNull, slice};
 
 use pulp::Arch;
-pub use simd::simd_level;
-use storage::Storage;
-use team::Shared;
 use tile::{Panel, Tile};
 
 use super::{Backend, Shape};
 use crate::{
-    Error, Result,
-    dense::{axpy, zeros},
-    system::{Block, Sweep, Vector},
+    host::{
+        storage::Storage,
+        team::{self, Shared},
+    },
+    krylov::{
+        dense::{axpy, zeros},
+        system::{Block, Sweep, Vector},
+    },
+    types::{Error, Result},
 };
 
 /// Long tiles stream best, as long as W stays in cache and there are enough of them to share out.

@@ -2,7 +2,7 @@
 //! rows that fill no SIMD vector.
 
 use super::tile::{Coefficients, Tile};
-use crate::dense::{axpy, dot};
+use crate::krylov::dense::{axpy, dot};
 
 /// W ← [V W]·C, then `dots` += [V W]ᵀW.
 pub(super) fn sweep<const K: usize>(

@@ -1,10 +1,10 @@
 use pulp::Arch;
 
-use super::{Cpu, sparse};
+use super::Cpu;
 use crate::{
-    ErrorKind,
     backend::{Backend, Shape, conformance},
-    system::{Block, Sweep, Vector},
+    krylov::system::{Block, Sweep, Vector},
+    types::ErrorKind,
 };
 
 /// Every instruction set that this machine has.
@@ -75,32 +75,4 @@ fn a_basis_too_large_for_memory_names_its_bytes() {
         error.to_string().contains("9007199254740992 bytes"),
         "{error}"
     );
-}
-
-#[test]
-fn the_sparse_product_sums_rows_of_any_length_in_order() {
-    let (len, mut rng) = (2500, fastrand::Rng::with_seed(1));
-    let x: Vec<f64> = (0..len).map(|_| rng.f64()).collect();
-    let (mut row_starts, mut columns, mut values) = (vec![0], vec![], vec![]);
-    let mut expected = vec![0.0; len];
-    for (row, sum) in expected.iter_mut().enumerate() {
-        for _ in 0..row % 13 {
-            let (column, value) = (rng.usize(..len), rng.f64() - 0.5);
-            columns.push(column as _);
-            values.push(value);
-            *sum += value * x[column];
-        }
-        row_starts.push(values.len() as _);
-    }
-    let a = sparse::Csr {
-        row_starts: &row_starts,
-        columns: &columns,
-        values: &values,
-    };
-    for threads in [1, 2, 5] {
-        let mut y = vec![f64::NAN; len];
-        // SAFETY: the matrix was built above as a valid one.
-        unsafe { sparse::multiply(a, &x, &mut y, threads) };
-        assert!(y == expected, "{threads} threads");
-    }
 }

@@ -3,7 +3,7 @@
 use cudarc::driver::result;
 
 use super::driver::Context;
-use crate::{Error, ErrorKind, Result};
+use crate::types::{Error, ErrorKind, Result};
 
 /// The driver hands out device memory in pieces of this size.
 const GRANULE: usize = 2 << 20;

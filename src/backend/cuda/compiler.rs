@@ -10,7 +10,7 @@ use std::{
 use cudarc::nvrtc::sys::{self, nvrtcProgram, nvrtcResult};
 
 use super::driver::{Driver, OLDEST, Version, error};
-use crate::Result;
+use crate::types::Result;
 
 const SOURCE: &str = concat!(include_str!("../../../kernels/sweeps.cu"), "\0");
 

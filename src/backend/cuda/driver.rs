@@ -10,7 +10,7 @@ use cudarc::driver::{
     sys::{self, CUdevice_attribute as Attribute},
 };
 
-use crate::{Error, ErrorKind, Result};
+use crate::types::{Error, ErrorKind, Result};
 
 /// The oldest major version of the driver and of NVRTC.
 pub(super) const OLDEST: i32 = 12;

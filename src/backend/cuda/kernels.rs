@@ -13,7 +13,7 @@ use super::{
     compiler::Compiler,
     driver::{Context, Driver, Queue},
 };
-use crate::Result;
+use crate::types::Result;
 
 // As in the kernels.
 const THREADS: usize = 256;
@@ -92,7 +92,7 @@ impl Kernels {
         vectors.saturating_mul(2 * (DOTS_BLOCKS * self.multiprocessors + 1))
     }
 
-    /// Runs a [`Sweep`](crate::system::Sweep) whose W has `width` vectors. Only dots are waited for.
+    /// Runs a [`Sweep`](crate::krylov::system::Sweep) whose W has `width` vectors. Only dots are waited for.
     ///
     /// # Safety
     /// The operands are in the queue's context and have at least one row. V and W are distinct.

@@ -18,8 +18,8 @@ use store::Store;
 
 use super::{Backend, Shape};
 use crate::{
-    Error, Result,
-    system::{Sweep, Vector},
+    krylov::system::{Sweep, Vector},
+    types::{Error, Result},
 };
 
 /// Where launchers put a process's rank within its node.

@@ -5,8 +5,8 @@
 
 use super::{buffer::Buffer, store::Store};
 use crate::{
-    Result,
-    system::{Block, Sweep, Vector},
+    krylov::system::{Block, Sweep, Vector},
+    types::Result,
 };
 
 /// The slots in pinned memory. Two more are the caller's b and x.

@@ -8,9 +8,9 @@ use super::{
     kernels::{Kernels, Operands},
 };
 use crate::{
-    Result,
     backend::Shape,
-    system::{Sweep, Vector},
+    krylov::system::{Sweep, Vector},
+    types::Result,
 };
 
 /// Columns start on a multiple of this many values, so that a warp's loads are aligned.

@@ -7,7 +7,7 @@ use crate::{
         conformance::{check_sweeps, exercise, read, write},
         cpu::Cpu,
     },
-    system::{Block, Sweep, Vector},
+    krylov::system::{Block, Sweep, Vector},
 };
 
 fn cuda(shape: Shape) -> Box<dyn Backend> {

@@ -1,0 +1,146 @@
+//! The drop-in's decision, solve by solve, between lowsync and hypre. The fronts in `preload/` send
+//! hypre's calls here.
+//!
+//! A solve is forwarded for something that hypre itself needs to be the same on all ranks, or for
+//! an error that the ranks have agreed on.
+
+use std::{env, fmt::Display, sync::Once};
+
+use hypre_sys::*;
+
+use super::{flags, handle};
+use crate::{
+    engine::log,
+    types::{Error, ErrorKind, Result},
+};
+
+/// The arguments of one of hypre's Solve functions. Unless the solver is ParCSR's, the others may
+/// be of any type.
+struct Call {
+    family: lowsync_family,
+    solver: HYPRE_Solver,
+    a: HYPRE_ParCSRMatrix,
+    b: HYPRE_ParVector,
+    x: HYPRE_ParVector,
+}
+
+/// Solves with lowsync, or else with `original`, hypre's own Solve for this family.
+///
+/// # Safety
+/// The other arguments must be valid for `original`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lowsync_dropin_solve(
+    family: lowsync_family,
+    solver: HYPRE_Solver,
+    a: HYPRE_ParCSRMatrix,
+    b: HYPRE_ParVector,
+    x: HYPRE_ParVector,
+    original: unsafe extern "C" fn(
+        HYPRE_Solver,
+        HYPRE_ParCSRMatrix,
+        HYPRE_ParVector,
+        HYPRE_ParVector,
+    ) -> HYPRE_Int,
+) -> HYPRE_Int {
+    let call = Call {
+        family,
+        solver,
+        a,
+        b,
+        x,
+    };
+    let mut is_ours = true;
+    // SAFETY: the caller's promise.
+    let flag = flags::guard(|| unsafe { call.take_over() }.map(|taken| is_ours = taken));
+    if is_ours {
+        return flag;
+    }
+    // SAFETY: as above.
+    unsafe { original(solver, a, b, x) }
+}
+
+impl Call {
+    /// Solves and returns true, or readies the solver for hypre and returns false.
+    ///
+    /// # Safety
+    /// The arguments must be valid for hypre's Solve.
+    unsafe fn take_over(&self) -> Result<bool> {
+        let &Self {
+            family,
+            solver,
+            a,
+            b,
+            x,
+        } = self;
+        // SAFETY: the arguments are valid, and are read as ParCSR objects only once the solver's
+        // function table has shown them to be.
+        unsafe {
+            if solver.is_null() {
+                return handle::try_solve(family, solver, a, b, x).map(|()| true);
+            }
+            if !lowsync_krylov_is_parcsr(family, solver) {
+                return Ok(self.forward("its operator is not a ParCSR matrix"));
+            }
+            // hypre cannot solve without its own Setup, which a handle of the C API never had.
+            let has_fallback = lowsync_krylov_read(family, solver).set_up_by_hypre;
+            if has_fallback && is_set("LOWSYNC_VARIANT", "hypre") {
+                return Ok(self.forward("LOWSYNC_VARIANT=hypre"));
+            }
+            if has_fallback && lowsync_krylov_has_diagnostics(family, solver, b) {
+                return Ok(self.forward("it has a reference solution, or prints norms by tag"));
+            }
+            // Unused, hypre's basis costs no host memory, but it fills a device.
+            if !x.is_null() && lowsync_vector_describe(x).memory == LOWSYNC_MEMORY_CUDA {
+                lowsync_basis_release(family, solver);
+            }
+            match handle::try_solve(family, solver, a, b, x) {
+                Err(error) if has_fallback && is_left_to_hypre(&error) => {
+                    static WARNING: Once = Once::new();
+                    let warn =
+                        || log::line(format_args!("warning: {error}; such solves go to hypre"));
+                    if self.is_first_rank() {
+                        WARNING.call_once(warn);
+                    }
+                    Ok(self.forward(error))
+                }
+                outcome => outcome.map(|()| true),
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`take_over`](Self::take_over), and the solver must not be null.
+    unsafe fn forward(&self, why: impl Display) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if is_set("LOWSYNC_VERBOSE", "1") && self.is_first_rank() {
+                log::line(format_args!("forwarded to hypre: {why}"));
+            }
+            lowsync_basis_restore(self.family, self.solver, self.x);
+        }
+        false
+    }
+
+    /// # Safety
+    /// As for [`forward`](Self::forward).
+    unsafe fn is_first_rank(&self) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { lowsync_krylov_rank(self.family, self.solver, self.a.cast()) == 0 }
+    }
+}
+
+/// The program worked without lowsync, so it goes on where lowsync cannot. What the user asked of
+/// lowsync by name is not dropped that way.
+fn is_left_to_hypre(error: &Error) -> bool {
+    match error.kind() {
+        ErrorKind::Argument(_) | ErrorKind::Memory => true,
+        ErrorKind::Device => {
+            !is_set("LOWSYNC_BACKEND", "cuda") && !is_set("LOWSYNC_BACKEND", "cpu")
+        }
+        ErrorKind::Configuration | ErrorKind::Internal => false,
+    }
+}
+
+fn is_set(name: &str, value: &str) -> bool {
+    env::var_os(name).is_some_and(|found| found == value)
+}

@@ -1,0 +1,111 @@
+//! When `pipelined` and `auto` look ahead. Every input is a reduced value, so all ranks agree.
+
+use super::{Factorization, drift::Drift};
+use crate::types::Variant;
+
+/// What the restart loop knows before a step. Residuals are relative to the cycle's first.
+pub(crate) struct Outlook {
+    /// Whether another step can follow, with a preconditioner that has not shown itself nonlinear.
+    pub may_look_ahead: bool,
+    /// The residual estimate.
+    pub residual: f64,
+    /// The factor by which the last step reduced it.
+    pub rate: f64,
+    pub threshold: f64,
+    /// An estimate of H's smallest singular value.
+    pub sigma_min: f64,
+}
+
+struct Policy {
+    /// The first step of a cycle that may look ahead.
+    first_step: usize,
+    /// How far above the threshold this step must be expected to end. If it converged, the
+    /// operator spent on the next one would be wasted.
+    margin: f64,
+    /// The share of the threshold that drift may add to the true residual.
+    drift_share: f64,
+}
+
+const PIPELINED: Policy = Policy {
+    first_step: 0,
+    margin: 1.0,
+    drift_share: 1e-2,
+};
+
+/// A short basis has little traffic to save, and the default must waste neither operators nor
+/// iterations.
+const AUTO: Policy = Policy {
+    first_step: 8,
+    margin: 100.0,
+    drift_share: 1e-2,
+};
+
+pub(super) struct LookAhead {
+    drift: Drift,
+    /// The last step left op(u) behind.
+    carries_image: bool,
+    used: bool,
+    /// Drift has ended the look-ahead for this cycle.
+    drifted: bool,
+}
+
+impl LookAhead {
+    pub fn new(capacity: usize) -> Option<Self> {
+        Some(Self {
+            drift: Drift::new(capacity)?,
+            carries_image: false,
+            used: false,
+            drifted: false,
+        })
+    }
+
+    pub fn start(&mut self) {
+        self.drift.start();
+        (self.carries_image, self.used, self.drifted) = (false, false, false);
+    }
+
+    pub fn carries_image(&self) -> bool {
+        self.carries_image
+    }
+
+    pub fn was_used(&self) -> bool {
+        self.used
+    }
+
+    pub fn drift(&self, j: usize) -> f64 {
+        if self.used {
+            self.drift.settled(j)
+        } else {
+            0.0
+        }
+    }
+
+    /// Whether step j should look ahead. It is settled before the operator runs, with the estimated
+    /// γ, so that no result is thrown away.
+    pub fn decide(&mut self, variant: Variant, f: &Factorization, j: usize, o: &Outlook) -> bool {
+        let policy = match variant {
+            Variant::Pipelined => PIPELINED,
+            _ => AUTO,
+        };
+        if self.carries_image {
+            let error = self.drift.error(j, f.hessenberg[j - 1][j]);
+            let allowed = policy.drift_share * o.threshold.max(f64::EPSILON);
+            self.drifted |= !error.is_finite() || error * o.residual / o.sigma_min > allowed;
+        }
+        o.may_look_ahead
+            && !self.drifted
+            && j >= policy.first_step
+            && o.residual * o.rate > policy.margin * o.threshold
+    }
+
+    pub fn record(&mut self, f: &Factorization, j: usize, looked: bool) {
+        let h = &f.h[..=j];
+        let gamma = self.carries_image.then(|| f.hessenberg[j - 1][j]);
+        self.drift.settle(j, gamma, h);
+        if looked {
+            self.drift.advance(h, f.unit);
+        }
+        self.carries_image = looked;
+        self.used |= looked;
+    }
+}

@@ -1,0 +1,172 @@
+//! Restarted, right-preconditioned GMRES over any [`System`].
+//!
+//! Every branch depends on reduced values alone, so all ranks take the same one.
+
+mod condition;
+mod cycle;
+mod least_squares;
+mod orthogonality;
+mod restart;
+mod stopping;
+
+use std::ops::ControlFlow;
+
+use least_squares::LeastSquares;
+use orthogonality::Orthogonality;
+use stopping::StoppingRule;
+
+use crate::{
+    krylov::{arnoldi::Arnoldi, dense::zeros, space::Space, system::System},
+    types::{Error, Options, Progress, Report, StopReason, Variant},
+};
+
+/// History entries reserved ahead of a solve. A longer one grows it as it goes.
+const RESERVED_HISTORY: usize = 1 << 16;
+
+/// Told about a solve as it runs, on every rank.
+pub(crate) trait Observer {
+    fn start(&mut self, rhs_norm: f64, residual_norm: f64);
+
+    /// Called at the start and after each step. A break on any rank stops them all.
+    fn progress(&mut self, progress: Progress, residual_norm: f64) -> ControlFlow<()>;
+
+    /// The estimate met the threshold, but this true residual did not.
+    fn false_convergence(&mut self, residual_norm: f64);
+}
+
+/// Some rank's backend failed, and all ranks have left the solve.
+#[derive(Debug)]
+pub(crate) struct Failed;
+
+/// Everything that a solve keeps on the host.
+pub(crate) struct Workspace {
+    arnoldi: Arnoldi,
+    least_squares: LeastSquares,
+    orthogonality: Orthogonality,
+    /// y at the last test of the relative change in x.
+    last_y: Vec<f64>,
+    history: Vec<Progress>,
+}
+
+impl Workspace {
+    /// Room for cycles of `capacity` steps, or `None` if it does not fit.
+    pub fn new(capacity: usize) -> Option<Self> {
+        Some(Self {
+            arnoldi: Arnoldi::new(capacity)?,
+            least_squares: LeastSquares::new(capacity)?,
+            orthogonality: Orthogonality::new(capacity)?,
+            last_y: zeros(capacity)?,
+            history: Vec::new(),
+        })
+    }
+
+    /// The size of a workspace: five packed triangles, and terms linear in `capacity`.
+    pub fn bytes(capacity: usize) -> f64 {
+        let m = capacity as f64;
+        8.0 * (2.5 * m * m + 26.0 * m)
+    }
+
+    pub fn history(&self) -> &[Progress] {
+        &self.history
+    }
+
+    pub fn clear_history(&mut self) {
+        self.history.clear();
+    }
+
+    /// Makes room ahead of a solve, so that it need not allocate.
+    pub fn reserve_history(&mut self, options: &Options) -> crate::types::Result<()> {
+        let entries = options.max_iterations.min(RESERVED_HISTORY) + 1;
+        let too_large = |_| Error::out_of_memory((entries * size_of::<Progress>()) as f64);
+        self.history.try_reserve(entries).map_err(too_large)
+    }
+
+    /// Solves from the guess in `Vector::Solution`, and leaves the residual in basis column 0.
+    /// The history must be clear.
+    pub fn solve(
+        &mut self,
+        system: &mut dyn System,
+        options: &Options,
+        variant: Variant,
+        observer: &mut dyn Observer,
+    ) -> Result<Report, Failed> {
+        let mut solve = Solve {
+            space: Space::new(system, options.flexible),
+            rule: StoppingRule::new(options, f64::NAN, f64::NAN),
+            work: self,
+            options,
+            variant,
+            observer,
+            iterations: 0,
+            cycles: 0,
+            residual: f64::NAN,
+            checked: true,
+            trusts_look_ahead: true,
+            met_singularity: false,
+            change: Change::Untested,
+        };
+        let reason = solve.run()?;
+        Ok(solve.report(reason))
+    }
+}
+
+/// How far the test on the relative change in x has come.
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Untested,
+    /// It failed with this many entries of `last_y` in this cycle.
+    Failed(usize),
+    Passed,
+}
+
+/// One solve in progress. `restart.rs` holds its outer loop and `cycle.rs` the inner one.
+struct Solve<'a> {
+    space: Space<'a>,
+    work: &'a mut Workspace,
+    options: &'a Options,
+    variant: Variant,
+    observer: &'a mut dyn Observer,
+    rule: StoppingRule,
+    iterations: usize,
+    cycles: usize,
+    /// ‖b − Ax‖ for the caller's x as it stands.
+    residual: f64,
+    checked: bool,
+    trusts_look_ahead: bool,
+    met_singularity: bool,
+    change: Change,
+}
+
+impl Solve<'_> {
+    fn record(&mut self, residual_norm: f64, orthogonality_loss: Option<f64>) {
+        let progress = Progress {
+            iteration: self.iterations,
+            residual: residual_norm / self.rule.reference,
+            orthogonality_loss,
+        };
+        // Out of memory, a short history is better than a lost solve.
+        let history = &mut self.work.history;
+        if history.len() == self.iterations && history.try_reserve(1).is_ok() {
+            history.push(progress);
+        }
+        if self.observer.progress(progress, residual_norm).is_break() {
+            self.space.request_stop();
+        }
+    }
+
+    fn report(&self, reason: StopReason) -> Report {
+        Report {
+            reason,
+            iterations: self.iterations,
+            cycles: self.cycles,
+            residual_norm: self.residual,
+            relative_residual: self.residual / self.rule.reference,
+            checked: self.checked,
+            threshold: self.rule.threshold,
+            variant: self.variant,
+            backend: "",
+            counts: self.space.counts,
+            times: self.space.times,
+        }
+    }
+}

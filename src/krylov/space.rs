@@ -1,0 +1,220 @@
+//! The Krylov space of one solve: a [`System`] whose work is counted and timed, and whose
+//! reductions tell every rank when one of them must stop.
+
+use std::time::{Duration, Instant};
+
+use crate::{
+    krylov::system::{Block, Sweep, System, Vector},
+    types::{Counts, Times},
+};
+
+/// Why a step did not finish. Every rank meets the same one at the same place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Interrupt {
+    /// The new vector lies in the span of the basis.
+    Breakdown,
+    /// Some rank asked to stop.
+    Stopped,
+    /// A reduced value is NaN or infinite.
+    NonFinite,
+    /// Some rank's backend failed.
+    Failed,
+}
+
+/// This rank's share of a squared norm, in Blue's three ranges, so that one reduction gives the
+/// norm of a vector of any magnitude.
+#[derive(Clone, Copy)]
+pub(crate) struct NormShare([f64; 3]);
+
+/// 2⁶⁰⁰, which brings the square of any tiny or huge double into range.
+const RANGE: f64 = f64::from_bits((1023 + 600) << 52);
+
+impl NormShare {
+    fn norm(&self) -> f64 {
+        let [tiny, middle, huge] = self.0.map(f64::sqrt);
+        crate::krylov::dense::norm(&[tiny / RANGE, middle, huge * RANGE])
+    }
+}
+
+pub(crate) struct Space<'a> {
+    system: &'a mut dyn System,
+    flexible: bool,
+    wants_stop: bool,
+    stopped: bool,
+    pub counts: Counts,
+    pub times: Times,
+}
+
+fn timed(total: &mut Duration, work: impl FnOnce()) {
+    let start = Instant::now();
+    work();
+    *total += start.elapsed();
+}
+
+impl<'a> Space<'a> {
+    pub fn new(system: &'a mut dyn System, flexible: bool) -> Self {
+        Self {
+            flexible: flexible && system.is_preconditioned(),
+            system,
+            wants_stop: false,
+            stopped: false,
+            counts: Counts::default(),
+            times: Times::default(),
+        }
+    }
+
+    pub fn is_flexible(&self) -> bool {
+        self.flexible
+    }
+
+    pub fn is_preconditioned(&self) -> bool {
+        self.system.is_preconditioned()
+    }
+
+    /// Asks all ranks to stop. They learn of it in the next reduction.
+    pub fn request_stop(&mut self) {
+        self.wants_stop = true;
+    }
+
+    /// Whether a reduction has carried a request to stop.
+    pub fn is_stopped(&self) -> bool {
+        self.stopped
+    }
+
+    pub fn sweep(&mut self, sweep: Sweep<'_>) {
+        let system = &mut *self.system;
+        timed(&mut self.times.orthogonalization, || system.sweep(sweep));
+    }
+
+    /// w ← [V w]·coefficients
+    pub fn update(&mut self, v: impl Into<Block>, w: Vector, coefficients: &[f64]) {
+        self.sweep(Sweep {
+            v: v.into(),
+            w: w.into(),
+            coefficients: Some(coefficients),
+            dots: None,
+        });
+    }
+
+    /// This rank's share of [V w]ᵀw.
+    pub fn dots(&mut self, v: Block, w: Vector, dots: &mut [f64]) {
+        self.sweep(Sweep {
+            v,
+            w: w.into(),
+            coefficients: None,
+            dots: Some(dots),
+        });
+    }
+
+    pub fn adapt(&mut self, iteration: usize, relative_residual: f64) {
+        self.system.adapt(iteration, relative_residual);
+    }
+
+    pub fn precondition(&mut self, r: Vector, z: Vector) {
+        self.counts.preconditioner_applications += 1;
+        let system = &mut *self.system;
+        timed(&mut self.times.preconditioner, || system.precondition(r, z));
+    }
+
+    /// Column j + 1 = A·M⁻¹·(column j).
+    pub fn apply(&mut self, j: usize) {
+        let mut input = Vector::Basis(j);
+        if self.is_preconditioned() {
+            let z = match self.flexible {
+                true => Vector::Preconditioned(j),
+                false => Vector::Scratch,
+            };
+            self.precondition(input, z);
+            input = z;
+        }
+        self.counts.matvecs += 1;
+        let (system, output) = (&mut *self.system, Vector::Basis(j + 1));
+        timed(&mut self.times.matvec, || system.multiply(input, output));
+    }
+
+    /// Column 0 = b − A·x.
+    pub fn residual(&mut self, x: Vector) {
+        self.counts.matvecs += 1;
+        let (system, r) = (&mut *self.system, Vector::Basis(0));
+        timed(&mut self.times.matvec, || system.residual(x, r));
+    }
+
+    /// Sums `values` over all ranks. The last one is not data: it carries the signal to stop.
+    pub fn reduce(&mut self, values: &mut [f64]) -> Result<(), Interrupt> {
+        self.sign(values);
+        timed(&mut self.times.reductions, || self.system.sum(values));
+        self.read_signal(values)
+    }
+
+    /// As [`reduce`](Self::reduce), hidden behind `apply(j)`.
+    pub fn reduce_behind(&mut self, values: &mut [f64], j: usize) -> Result<(), Interrupt> {
+        self.sign(values);
+        self.counts.overlapped_reductions += 1;
+        let (flexible, mut tally) = (self.flexible, (self.counts, self.times));
+        let (start, mut hidden) = (Instant::now(), Duration::ZERO);
+        self.system.sum_behind(values, &mut |system| {
+            let mut space = Space::new(system, flexible);
+            (space.counts, space.times) = tally;
+            timed(&mut hidden, || space.apply(j));
+            tally = (space.counts, space.times);
+        });
+        (self.counts, self.times) = tally;
+        self.times.reductions += start.elapsed() - hidden;
+        self.read_signal(values)
+    }
+
+    fn sign(&mut self, values: &mut [f64]) {
+        self.counts.reductions += 1;
+        values[values.len() - 1] = match self.system.has_failed() {
+            true => f64::NAN,
+            false => f64::from(self.wants_stop),
+        };
+    }
+
+    fn read_signal(&mut self, values: &[f64]) -> Result<(), Interrupt> {
+        let signal = values[values.len() - 1];
+        self.stopped |= signal > 0.0;
+        if signal.is_nan() {
+            Err(Interrupt::Failed)
+        } else if values.iter().all(|value| value.is_finite()) {
+            Ok(())
+        } else {
+            Err(Interrupt::NonFinite)
+        }
+    }
+
+    /// This rank's share of ‖v‖. It may overwrite `Vector::Scratch`.
+    pub fn share(&mut self, v: Vector) -> NormShare {
+        let mut square = [0.0];
+        self.dots(Block::EMPTY, v, &mut square);
+        let (range, factor) = match square[0] {
+            ..1e-250 => (0, RANGE),
+            1e250.. => (2, 1.0 / RANGE),
+            square => return NormShare([0.0, square, 0.0]),
+        };
+        let mut dots = [0.0; 2];
+        self.sweep(Sweep {
+            v: v.into(),
+            w: Vector::Scratch.into(),
+            coefficients: Some(&[factor, 0.0]),
+            dots: Some(&mut dots),
+        });
+        let mut share = [0.0; 3];
+        share[range] = dots[1];
+        NormShare(share)
+    }
+
+    /// One or two finite norms, from one reduction.
+    pub fn norms<const N: usize>(&mut self, shares: [NormShare; N]) -> Result<[f64; N], Interrupt> {
+        let mut buffer = [0.0; 7];
+        let values = &mut buffer[..3 * N + 1];
+        values[..3 * N].copy_from_slice(shares.map(|share| share.0).as_flattened());
+        self.reduce(values)?;
+        let sums = values.as_chunks().0;
+        let norms = std::array::from_fn(|i| NormShare(sums[i]).norm());
+        match norms.iter().all(|norm| norm.is_finite()) {
+            true => Ok(norms),
+            false => Err(Interrupt::NonFinite),
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! What every layer speaks of: options, results and errors.
+
+#![forbid(unsafe_code)]
+
+pub(crate) mod environment;
+pub(crate) mod error;
+pub(crate) mod options;
+mod report;
+
+pub use error::{Error, ErrorKind, Result};
+pub use options::{BackendChoice, Options, Variant};
+pub use report::{Counts, Progress, Report, StopReason, Times};
