@@ -34,7 +34,7 @@ pub fn exercise(
 ) -> Vec<Vec<f64>> {
     let mut rng = fastrand::Rng::with_seed(len as u64);
     let mut random = |n: usize| (0..n).map(|_| rng.f64() - 0.5).collect::<Vec<_>>();
-    let basis = WIDTHS[WIDTHS.len() - 1] + 2;
+    let basis = WIDTHS[WIDTHS.len() - 1] + Sweep::WIDEST;
     let mut backend = make(Shape {
         len,
         basis,
@@ -72,6 +72,10 @@ pub fn exercise(
             let c = random((width + k) * k);
             run(&mut *backend, v, w, update.then_some(&c), measure);
         }
+    }
+    for (width, k) in WIDTHS.into_iter().zip((3..=Sweep::WIDEST).cycle()) {
+        let (v, w) = (Block::basis(0..width), Block::basis(width..width + k));
+        run(&mut *backend, v, w, None, true);
     }
     let (rhs, solution, scratch) = (Vector::Rhs, Vector::Solution, Vector::Scratch);
     for measure in [false, true] {

@@ -44,7 +44,7 @@ impl From<Vector> for Block {
     }
 }
 
-/// One pass over this rank's rows of a block V and of one or two other vectors W:
+/// One pass over this rank's rows of a block V and of a few other vectors W:
 ///
 /// ```text
 /// W ← [V W]·C        if there are coefficients
@@ -52,12 +52,17 @@ impl From<Vector> for Block {
 /// ```
 ///
 /// C and D are column-major, with a row for each vector of V and then of W. A lone W whose own
-/// coefficient is 0 is not read, so it may hold anything.
+/// coefficient is 0 is not read, so it may hold anything. With coefficients W has one or two
+/// vectors, and without them up to [`Sweep::WIDEST`].
 pub(crate) struct Sweep<'a> {
     pub v: Block,
     pub w: Block,
     pub coefficients: Option<&'a [f64]>,
     pub dots: Option<&'a mut [f64]>,
+}
+
+impl Sweep<'_> {
+    pub const WIDEST: usize = 5;
 }
 
 /// A linear system on a set of ranks. All methods but `sweep` and the queries are collective.

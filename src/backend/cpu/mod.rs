@@ -51,7 +51,7 @@ pub(crate) struct Cpu {
 impl Cpu {
     pub fn new(shape: Shape) -> Result<Self> {
         let allocate = || {
-            let entries = shape.columns().checked_mul(2)?;
+            let entries = shape.columns().checked_mul(Sweep::WIDEST)?;
             let partials = zeros(
                 shape
                     .len
@@ -160,6 +160,9 @@ impl Backend for Cpu {
         match sweep.w.count {
             1 => self.sweep_tiles::<1>(sweep),
             2 => self.sweep_tiles::<2>(sweep),
+            3 => self.sweep_tiles::<3>(sweep),
+            4 => self.sweep_tiles::<4>(sweep),
+            5 => self.sweep_tiles::<5>(sweep),
             count => unreachable!("a sweep over {count} vectors"),
         }
     }
