@@ -1,15 +1,12 @@
 //! The one path from hypre's objects to GMRES, shared by the C API, the drop-in and the Rust API.
-//!
-//! Whatever can fail on one rank alone happens before a solve, and ends in one reduction that tells
-//! every rank. They then all go on, or all return the same error.
 
+mod agreement;
 pub(crate) mod log;
 mod operator;
 mod problem;
 mod resources;
 
 use std::{
-    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
     ops::ControlFlow,
     panic::{AssertUnwindSafe, catch_unwind},
     time::Instant,
@@ -26,7 +23,7 @@ use crate::{
     krylov::system::Vector,
     parcsr::{Callbacks, comm::Comm},
     types::{
-        Error, ErrorKind, Options, Progress, Report, Result,
+        Error, Options, Progress, Report, Result,
         environment::{Choices, Environment},
     },
 };
@@ -163,25 +160,11 @@ impl Engine {
         let local = unsafe { self.prepare_locally(request) };
         let Some(comm) = comm else { return local };
 
-        let mut facts = [0.0; 5];
-        if let Ok(plan) = &local {
-            let is_stale = self.set_up_for != Some(plan.problem.size());
-            let is_ours = request.preconditioner.is_some_and(|p| !p.is_set_up);
-            let [needs_setup, is_fallible] = [is_ours && is_stale, plan.is_fallible].map(f64::from);
-            let fingerprint = plan.fingerprint();
-            facts = [fingerprint, -fingerprint, needs_setup, is_fallible, 0.0];
-        }
-        let mut plan = comm.agree_and_max(local, &mut facts)?;
-        let [highest, minus_lowest, needs_setup, is_fallible, _] = facts;
-        if highest != -minus_lowest {
-            return Err(Error::new(
-                ErrorKind::Configuration,
-                "the ranks differ in their options, in LOWSYNC_VARIANT or in having a \
-                 preconditioner; make the same calls on every rank",
-            ));
-        }
-        plan.is_fallible = is_fallible > 0.0;
-        if (is_setup || needs_setup > 0.0) && request.preconditioner.is_some() {
+        let is_ours = request.preconditioner.is_some_and(|p| !p.is_set_up);
+        let is_stale = |plan: &Plan| self.set_up_for != Some(plan.problem.size());
+        let needs_setup = is_ours && local.as_ref().is_ok_and(is_stale);
+        let (plan, needs_setup) = agreement::reach(comm, local, needs_setup)?;
+        if (is_setup || needs_setup) && request.preconditioner.is_some() {
             plan.problem.set_up_preconditioner();
             self.set_up_for = Some(plan.problem.size());
         }
@@ -230,29 +213,5 @@ impl Engine {
         log.finish(&report);
         self.residual = Some(residual);
         Ok(report)
-    }
-}
-
-impl Plan {
-    /// A digest of all that decides the sequence of collective calls, as an exact `f64`.
-    fn fingerprint(&self) -> f64 {
-        let o = &self.options;
-        let decisive = (
-            [
-                o.restart,
-                o.min_iterations,
-                o.max_iterations,
-                o.pipeline_depth,
-            ],
-            [o.tolerance, o.absolute_tolerance, o.convergence_factor].map(f64::to_bits),
-            [
-                o.relative_change,
-                o.skip_residual_check,
-                o.flexible,
-                o.track_orthogonality,
-            ],
-            (self.choices.variant, self.problem.is_preconditioned()),
-        );
-        (BuildHasherDefault::<DefaultHasher>::new().hash_one(decisive) >> 12) as f64
     }
 }
