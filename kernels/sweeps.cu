@@ -1,8 +1,10 @@
-// The sweeps of the CUDA backend, over a block V of basis columns and one or two vectors W:
+// The sweeps of the CUDA backend, over a block V of basis columns and a few vectors W:
 //
 //   update   W ← [V W]·C           reads V and W, writes W
 //   dots     D = [V W]ᵀ·W          reads V and W
 //   fused    both, in that order   reads V and W, writes W
+//
+// Only `dots` takes more than two vectors W.
 //
 // Adjacent threads take adjacent rows, and each entry of V is loaded once. Every sum has a fixed
 // order, so a given device repeats its results bit for bit.
@@ -10,15 +12,17 @@
 // src/backend/cuda/kernels.rs launches them, and mirrors the two structs and the first constants.
 
 constexpr int THREADS = 256;
-// The columns of V that one block takes. `dots` has a block for each such panel, in y.
+// The columns that one block takes. `dots` has a block for each such panel, in y.
 constexpr int PANEL = 96;
+// The same for more than two vectors W, whose sums need more registers for each column.
+constexpr int WIDE_PANEL = 48;
 // C travels as a kernel argument, which saves a copy. A launch has 4 KiB for those.
 constexpr int COEFFICIENTS = 504;
 
 constexpr int LANES = 32;
 constexpr int WARPS = THREADS / LANES;
-// The columns of V that one warp holds in registers.
-constexpr int HELD = PANEL / WARPS;
+// The loads that a thread of `update` has in flight.
+constexpr int BATCH = 8;
 
 struct Sweep {
     const double *v;
@@ -73,12 +77,22 @@ template <int W> __device__ inline void update(const Sweep &s, const Coefficient
     for (long long row = (long long)blockIdx.x * THREADS + threadIdx.x; row < s.rows; row += step) {
         double sum[W] = {};
         add_own<W>(s, c, row, sum);
-#pragma unroll 8
-        for (int i = 0; i < count; ++i) {
-            const double v = s.v[i * s.stride + row];
+        // A loop that the compiler unrolls would end in a chain of single loads.
+#pragma unroll 1
+        for (int first = 0; first < count; first += BATCH) {
+            double v[BATCH];
 #pragma unroll
-            for (int k = 0; k < W; ++k) {
-                sum[k] += c.at[k * (count + W) + i] * v;
+            for (int i = 0; i < BATCH; ++i) {
+                v[i] = first + i < count ? s.v[(first + i) * s.stride + row] : 0.0;
+            }
+#pragma unroll
+            for (int i = 0; i < BATCH; ++i) {
+#pragma unroll
+                for (int k = 0; k < W; ++k) {
+                    if (first + i < count) {
+                        sum[k] += c.at[k * (count + W) + first + i] * v[i];
+                    }
+                }
             }
         }
 #pragma unroll
@@ -90,16 +104,21 @@ template <int W> __device__ inline void update(const Sweep &s, const Coefficient
 
 // A warp's place in its block. The warps form teams, just large enough to hold the panel. A team
 // takes 32 rows at a time, and deals the columns out to its members.
-struct Seat {
+template <int W> struct Seat {
+    // The columns that one warp holds in registers.
+    static constexpr int HELD = (W <= 2 ? PANEL : WIDE_PANEL) / WARPS;
+    // The columns of W that every warp holds besides. Those of a wide W are dealt out after V's.
+    static constexpr int OWN = W <= 2 ? W : 0;
+
     int lane, warp, members, member, teams, team;
-    // It holds the columns first + i·members of V, for i < held.
+    // It holds the columns first + i·members of [V W], for i < held.
     long long first;
     int held;
 
     __device__ explicit Seat(long long count)
     {
-        const long long start = (long long)blockIdx.y * PANEL;
-        const int columns = count - start < PANEL ? int(count - start) : PANEL;
+        const long long start = (long long)blockIdx.y * HELD * WARPS, left = count + W - OWN - start;
+        const int columns = left < HELD * WARPS ? int(left) : HELD * WARPS;
         for (members = 1; members * HELD < columns; members *= 2) {
         }
         lane = int(threadIdx.x % LANES);
@@ -114,7 +133,7 @@ struct Seat {
 
 // Updates one row of W from the entries of V that the team holds, and gives it to every member.
 template <int W>
-__device__ inline void update_by_team(const Sweep &s, const Coefficients &c, const Seat &me,
+__device__ inline void update_by_team(const Sweep &s, const Coefficients &c, const Seat<W> &me,
                                       long long row, int turn, const double *v, double *w)
 {
     // Successive turns use different halves, so that one barrier is enough.
@@ -129,7 +148,7 @@ __device__ inline void update_by_team(const Sweep &s, const Coefficients &c, con
     for (int k = 0; k < W; ++k) {
         const int first = k * (int(s.count) + W) + me.member;
 #pragma unroll
-        for (int i = 0; i < HELD; ++i) {
+        for (int i = 0; i < Seat<W>::HELD; ++i) {
             if (i < me.held) {
                 part[k] += c.at[first + i * me.members] * v[i];
             }
@@ -151,14 +170,15 @@ __device__ inline void update_by_team(const Sweep &s, const Coefficients &c, con
 
 // Adds up `sums` over the lanes and then over the teams, into this block's share of D.
 template <int W>
-__device__ inline void write_shares(const Sweep &s, const Seat &me, const double (*sums)[W])
+__device__ inline void write_shares(const Sweep &s, const Seat<W> &me, const double (*sums)[W])
 {
-    __shared__ double totals[WARPS][HELD + W][W];
+    constexpr int HELD = Seat<W>::HELD, OWN = Seat<W>::OWN;
+    __shared__ double totals[WARPS][HELD + OWN][W];
     const bool has_own = me.member == 0 && blockIdx.y == 0;
-    const auto is_mine = [&](int i) { return i < HELD ? i < me.held : has_own && i < HELD + W; };
+    const auto is_mine = [&](int i) { return i < HELD ? i < me.held : has_own; };
 
 #pragma unroll
-    for (int i = 0; i < HELD + W; ++i) {
+    for (int i = 0; i < HELD + OWN; ++i) {
 #pragma unroll
         for (int k = 0; k < W; ++k) {
             const double total = is_mine(i) ? warp_sum(sums[i][k]) : 0.0;
@@ -169,9 +189,11 @@ __device__ inline void write_shares(const Sweep &s, const Seat &me, const double
     }
     __syncthreads();
 
-    const int i = me.lane / W, k = me.lane % W;
-    static_assert((HELD + W) * W <= LANES, "one lane for each sum");
-    if (me.team == 0 && is_mine(i)) {
+    for (int entry = me.lane; entry < (HELD + OWN) * W; entry += LANES) {
+        const int i = entry / W, k = entry % W;
+        if (me.team != 0 || !is_mine(i)) {
+            continue;
+        }
         double total = 0.0;
         for (int team = 0; team < me.teams; ++team) {
             total += totals[team * me.members + me.member][i][k];
@@ -184,9 +206,10 @@ __device__ inline void write_shares(const Sweep &s, const Seat &me, const double
 // When FUSED it first updates W, which needs all of V in one panel.
 template <int W, bool FUSED> __device__ inline void dots(const Sweep &s, const Coefficients *c)
 {
-    const Seat me(s.count);
+    constexpr int HELD = Seat<W>::HELD, OWN = Seat<W>::OWN;
+    const Seat<W> me(s.count);
     const long long tile = me.teams * LANES;
-    double sums[HELD + W][W] = {};
+    double sums[HELD + OWN][W] = {};
 
     int turn = 0;
     for (long long top = blockIdx.x * tile; top < s.rows; top += gridDim.x * tile, turn ^= 1) {
@@ -195,10 +218,12 @@ template <int W, bool FUSED> __device__ inline void dots(const Sweep &s, const C
         double x[HELD + W], *w = x + HELD;
 #pragma unroll
         for (int i = 0; i < HELD; ++i) {
-            const bool exists = i < me.held && row < s.rows;
-            x[i] = exists ? s.v[(me.first + i * me.members) * s.stride + row] : 0.0;
+            const long long j = me.first + i * me.members;
+            const double *column = OWN > 0 || j < s.count ? s.v + j * s.stride
+                                                          : s.w + (j - s.count) * s.stride;
+            x[i] = i < me.held && row < s.rows ? column[row] : 0.0;
         }
-        if (FUSED) {
+        if constexpr (FUSED) {
             update_by_team<W>(s, *c, me, row, turn, x, w);
         } else {
 #pragma unroll
@@ -207,7 +232,7 @@ template <int W, bool FUSED> __device__ inline void dots(const Sweep &s, const C
             }
         }
 #pragma unroll
-        for (int i = 0; i < HELD + W; ++i) {
+        for (int i = 0; i < HELD + OWN; ++i) {
 #pragma unroll
             for (int k = 0; k < W; ++k) {
                 sums[i][k] += x[i] * w[k];
@@ -223,6 +248,9 @@ KERNEL update1(const Sweep s, const Coefficients c) { update<1>(s, c); }
 KERNEL update2(const Sweep s, const Coefficients c) { update<2>(s, c); }
 KERNEL dots1(const Sweep s) { dots<1, false>(s, nullptr); }
 KERNEL dots2(const Sweep s) { dots<2, false>(s, nullptr); }
+KERNEL dots3(const Sweep s) { dots<3, false>(s, nullptr); }
+KERNEL dots4(const Sweep s) { dots<4, false>(s, nullptr); }
+KERNEL dots5(const Sweep s) { dots<5, false>(s, nullptr); }
 KERNEL fused1(const Sweep s, const Coefficients c) { dots<1, true>(s, &c); }
 KERNEL fused2(const Sweep s, const Coefficients c) { dots<2, true>(s, &c); }
 

@@ -13,11 +13,12 @@ use super::{
     compiler::Compiler,
     driver::{Context, Driver, Queue},
 };
-use crate::types::Result;
+use crate::{krylov::system::Sweep, types::Result};
 
 // As in the kernels.
 const THREADS: usize = 256;
 const PANEL: usize = 96;
+const WIDE_PANEL: usize = 48;
 const COEFFICIENTS: usize = 504;
 const WARPS: usize = THREADS / 32;
 
@@ -40,11 +41,11 @@ pub(super) struct Operands {
 
 const _: () = assert!(size_of::<Operands>() == 48, "CUDA needs a 64-bit host");
 
-/// The kernels as loaded into one context. Each pair is for one and for two vectors W.
+/// The kernels as loaded into one context. Each array is for one vector W, for two, and so on.
 #[derive(Clone, Copy)]
 pub(super) struct Kernels {
     update: [CUfunction; 2],
-    dots: [CUfunction; 2],
+    dots: [CUfunction; Sweep::WIDEST],
     fused: [CUfunction; 2],
     total: CUfunction,
     multiprocessors: usize,
@@ -79,7 +80,13 @@ impl Kernels {
             let find = |name| unsafe { result::module::get_function(module, Into::into(name)) };
             Ok(Self {
                 update: [find(c"update1")?, find(c"update2")?],
-                dots: [find(c"dots1")?, find(c"dots2")?],
+                dots: [
+                    find(c"dots1")?,
+                    find(c"dots2")?,
+                    find(c"dots3")?,
+                    find(c"dots4")?,
+                    find(c"dots5")?,
+                ],
                 fused: [find(c"fused1")?, find(c"fused2")?],
                 total: find(c"total")?,
                 multiprocessors,
@@ -89,10 +96,10 @@ impl Kernels {
 
     /// Room for the dots of a sweep over this many vectors, and for each block's share of them.
     pub fn scratch_len(&self, vectors: usize) -> usize {
-        vectors.saturating_mul(2 * (DOTS_BLOCKS * self.multiprocessors + 1))
+        vectors.saturating_mul(Sweep::WIDEST * (DOTS_BLOCKS * self.multiprocessors + 1))
     }
 
-    /// Runs a [`Sweep`](crate::krylov::system::Sweep) whose W has `width` vectors. Only dots are waited for.
+    /// Runs a [`Sweep`] whose W has `width` vectors. Only dots are waited for.
     ///
     /// # Safety
     /// The operands are in the queue's context and have at least one row. V and W are distinct.
@@ -159,7 +166,11 @@ impl Launcher<'_> {
     fn dots(&self, coefficients: Option<&[f64]>, dots: &mut [f64]) -> Result<()> {
         let Self { on, width, .. } = *self;
         let (entries, blocks) = ((on.count + width) * width, self.blocks(DOTS_BLOCKS));
-        let grid = (blocks, on.count.div_ceil(PANEL).max(1));
+        let panels = match width {
+            ..=2 => on.count.div_ceil(PANEL).max(1),
+            _ => (on.count + width).div_ceil(WIDE_PANEL),
+        };
+        let grid = (blocks, panels);
         if let Some(c) = coefficients {
             let mut packed = [0.0; COEFFICIENTS];
             packed[..entries].copy_from_slice(c);

@@ -53,9 +53,13 @@ fn integer_sweep(
     results
 }
 
-fn check_exactly(len: usize, count: usize) {
+/// The vectors of W, and whether they are updated.
+const NARROW: [(usize, bool); 4] = [(1, false), (1, true), (2, false), (2, true)];
+const WIDE: [(usize, bool); 3] = [(3, false), (4, false), (5, false)];
+
+fn check_exactly(len: usize, count: usize, kinds: &[(usize, bool)]) {
     let oracle = |shape| -> Box<dyn Backend> { Box::new(Cpu::reference(shape).unwrap()) };
-    for (width, update) in [(1, false), (1, true), (2, false), (2, true)] {
+    for &(width, update) in kinds {
         let size = (len, count, width);
         let same = integer_sweep(cuda, size, update) == integer_sweep(oracle, size, update);
         assert!(same, "(rows, V, W) = {size:?}, update: {update}");
@@ -65,15 +69,20 @@ fn check_exactly(len: usize, count: usize) {
 #[test]
 #[ignore = "needs a CUDA driver"]
 fn sweeps_are_exact_on_both_sides_of_each_limit_of_the_kernels() {
-    // A team of 1, 2, 4 and 8 warps; two panels; one and two launches of an update.
-    for limit in [12, 24, 48, 96, 192, 250, 500, 503, 1006] {
-        check_exactly(301, limit);
-        check_exactly(301, limit + 1);
+    // A batch of loads; a team of 1, 2, 4 and 8 warps; two panels; one and two launches of an update.
+    for limit in [8, 12, 24, 48, 96, 192, 250, 500, 503, 1006] {
+        check_exactly(301, limit, &NARROW);
+        check_exactly(301, limit + 1, &NARROW);
+    }
+    // The teams and panels of a wide W, whose own columns count, and may straddle the limit.
+    for limit in [6, 12, 24, 48, 96] {
+        (limit - 5..=limit).for_each(|count| check_exactly(301, count, &WIDE));
     }
 }
 
 #[test]
 #[ignore = "needs a CUDA driver"]
 fn sweeps_are_exact_over_more_rows_than_a_large_gpu_has_threads() {
-    check_exactly(200_003, 13);
+    check_exactly(200_003, 13, &NARROW);
+    check_exactly(200_003, 13, &WIDE[2..]);
 }

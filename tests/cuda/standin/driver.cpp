@@ -44,8 +44,8 @@ template <class... Arguments> Work bind_to(void (*kernel)(Arguments...), void **
 
 #define ENTRY(kernel) {#kernel, [](void **pointers) { return bind_to(kernel, pointers); }}
 const std::map<std::string, Work (*)(void **)> kernels = {
-    ENTRY(update1), ENTRY(update2), ENTRY(dots1), ENTRY(dots2),
-    ENTRY(fused1),  ENTRY(fused2),  ENTRY(total),
+    ENTRY(update1), ENTRY(update2), ENTRY(dots1),  ENTRY(dots2),  ENTRY(dots3),
+    ENTRY(dots4),   ENTRY(dots5),   ENTRY(fused1), ENTRY(fused2), ENTRY(total),
 };
 
 long setting(const char *name, long fallback)
