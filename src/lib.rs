@@ -14,6 +14,8 @@ mod solver;
 
 mod engine;
 
+mod amg;
+
 mod backend;
 
 mod parcsr;

@@ -19,6 +19,7 @@ use flags::Flags;
 use locate::Hypre;
 
 const SHIM: &[&str] = &[
+    "amg.c",
     "baseline.c",
     "comm.c",
     "device.c",

@@ -182,6 +182,11 @@ void lowsync_basis_release(lowsync_family family, HYPRE_Solver solver);
 /* Does nothing unless the basis was released. */
 void lowsync_basis_restore(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like);
 
+/* amg.c */
+
+/* Whether a preconditioner with this solve function has a BoomerAMG handle for its data. */
+bool lowsync_is_boomeramg(HYPRE_PtrToParSolverFcn solve);
+
 /* baseline.c */
 
 typedef struct {

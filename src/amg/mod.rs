@@ -1,0 +1,1 @@
+//! BoomerAMG: applying its hierarchy, and keeping it.
