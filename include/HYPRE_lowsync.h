@@ -165,7 +165,8 @@ extern "C" {
 
 /**
  * Creates a solver with hypre's defaults, and reads the LOWSYNC_* variables. As in hypre, `comm`
- * is not used: a solve runs on its matrix's communicator.
+ * is not used: a solve runs on its matrix's communicator. If the program has another hypre or MPI
+ * than lowsync was built for, it raises HYPRE_ERROR_GENERIC here and in every later call.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESCreate(MPI_Comm comm, HYPRE_Solver *solver);
 
@@ -175,7 +176,8 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESCreate(MPI_Comm comm, HYPRE_Solver *solver);
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESDestroy(HYPRE_Solver solver);
 
 /**
- * Allocates the basis and sets up the preconditioner. Collective.
+ * Allocates the basis and sets up the preconditioner. Collective. It takes only the shape of b
+ * and x.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetup(HYPRE_Solver solver,
                                         HYPRE_ParCSRMatrix A,

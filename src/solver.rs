@@ -108,6 +108,7 @@ impl<'r> Solver<'r> {
             options: admitted.map(|()| self.options),
             preconditioner: preconditioner.map(Preconditioner::callbacks),
             monitor,
+            family: hypre_sys::LOWSYNC_GMRES,
         };
         // SAFETY: the objects are live for the call, and x and the preconditioner are ours alone.
         let outcome = unsafe { self.engine.solve(request) };

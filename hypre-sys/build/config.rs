@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 const OLDEST_RELEASE: u32 = 22600;
+const NEWEST_TESTED_RELEASE: u32 = 30200;
 
 const REFUSED: [(&str, &str); 4] = [
     ("HYPRE_COMPLEX", "complex values"),
@@ -37,16 +38,35 @@ impl Config {
         self.has("HYPRE_USING_GPU") || self.has("HYPRE_USING_DEVICE_OPENMP")
     }
 
+    /// The release, such as `2.26.0`.
+    pub fn version(&self) -> &str {
+        let version = self.0.get("HYPRE_RELEASE_VERSION");
+        version.map_or("?", |quoted| quoted.trim_matches('"'))
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        (self.release() > Some(NEWEST_TESTED_RELEASE)).then(|| {
+            format!(
+                "hypre {} is newer than 3.2.0, the newest that lowsync was tested with; run `make \
+                 test` with this HYPRE_DIR before you rely on it",
+                self.version()
+            )
+        })
+    }
+
+    fn release(&self) -> Option<u32> {
+        self.0.get("HYPRE_RELEASE_NUMBER")?.parse().ok()
+    }
+
     fn check(&self) -> Result<(), String> {
         if let Some((name, what)) = REFUSED.iter().find(|(name, _)| self.has(name)) {
             return Err(format!(
                 "this hypre was built with {what} ({name}); lowsync needs real double precision"
             ));
         }
-        let release = self.0.get("HYPRE_RELEASE_NUMBER");
-        if release.and_then(|number| number.parse().ok()) < Some(OLDEST_RELEASE) {
-            let found = self.0.get("HYPRE_RELEASE_VERSION").map_or("?", |v| v);
-            return Err(format!("hypre {found} is too old; lowsync needs 2.26"));
+        if self.release() < Some(OLDEST_RELEASE) {
+            let found = self.version();
+            return Err(format!("hypre {found:?} is too old; lowsync needs 2.26"));
         }
         Ok(())
     }

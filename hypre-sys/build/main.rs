@@ -4,6 +4,7 @@ mod config;
 mod flags;
 mod link;
 mod locate;
+mod mismatch;
 mod mpi;
 mod record;
 #[cfg(feature = "vendored")]
@@ -21,12 +22,14 @@ use locate::Hypre;
 const SHIM: &[&str] = &[
     "amg.c",
     "baseline.c",
+    "callback.c",
     "comm.c",
     "device.c",
     "dropin.c",
     "halo.c",
     "krylov.c",
     "parcsr.c",
+    "probe.c",
     "runtime.c",
     "team.c",
 ];
@@ -45,8 +48,17 @@ fn build() -> Result<(), String> {
     println!("cargo::rerun-if-changed=shim");
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
     let hypre = find_hypre(&out)?;
-    let mpi = hypre.config.has_mpi().then(mpi::flags).transpose()?;
-    let mpi = mpi.unwrap_or_default();
+    if let Some(warning) = hypre.config.warning() {
+        println!("cargo::warning={warning}");
+    }
+    let library = fs::read(&hypre.library);
+    let library = library.map_err(|e| format!("{}: {e}", hypre.library.display()))?;
+    mismatch::check_library(&hypre, &library)?;
+    let mut mpi = Flags::default();
+    if hypre.config.has_mpi() {
+        mpi = mpi::flags()?;
+        mismatch::check_mpi(&hypre, &library, &mpi.include_dirs)?;
+    }
 
     let mut includes = vec![hypre.include.clone()];
     includes.extend(mpi.include_dirs.iter().map(PathBuf::from));
@@ -99,6 +111,8 @@ fn compile_shim(includes: &[PathBuf]) -> Result<Flags, String> {
     let mut cc = cc::Build::new();
     cc.files(SHIM.iter().map(|file| format!("shim/{file}")));
     cc.warnings_into_errors(true);
+    // An exception from a callback passes through the shim.
+    cc.flag("-fexceptions");
     for include in includes {
         // Warnings in hypre's or MPI's headers are not ours to fix.
         cc.flag("-isystem").flag(include);
@@ -127,6 +141,8 @@ fn generate_bindings(includes: &[PathBuf], out: &Path) -> Result<(), String> {
         .allowlist_var("HYPRE_(ERROR_.*|PARCSR|RELEASE_(NUMBER|VERSION))")
         .allowlist_type("HYPRE_(Int|BigInt)|fenv_t")
         .allowlist_item("(lowsync|LOWSYNC)_.*")
+        .override_abi(bindgen::Abi::CUnwind, "lowsync_rethrow")
+        .enable_function_attribute_detection()
         .opaque_type("fenv_t")
         .prepend_enum_name(false)
         .derive_default(true)

@@ -13,21 +13,35 @@ static bool is_parcsr_inner_product(any_fn function)
     return function == (any_fn)hypre_ParKrylovInnerProd;
 }
 
-/* Struct and SStruct solvers have other tables. Some of ILU's keep ParCSR's inner product. */
+/* Struct and SStruct solvers have other tables. ILU and some programs replace only a few slots. */
 bool lowsync_krylov_is_parcsr(lowsync_family family, HYPRE_Solver solver)
 {
+#define IS_PARCSR(slot) (d->functions->slot == hypre_ParKrylov##slot)
+    if (family == LOWSYNC_COGMRES) {
+        hypre_COGMRESData *d = (hypre_COGMRESData *)solver;
+        if (!IS_PARCSR(MassInnerProd) || !IS_PARCSR(MassDotpTwo) || !IS_PARCSR(MassAxpy)) {
+            return false;
+        }
+    }
     WITH_DATA(family, solver, {
-        return d->functions->Matvec == hypre_ParKrylovMatvec &&
+        return IS_PARCSR(Matvec) && IS_PARCSR(MatvecCreate) && IS_PARCSR(CreateVector) &&
+               IS_PARCSR(CreateVectorArray) && IS_PARCSR(DestroyVector) && IS_PARCSR(CopyVector) &&
+               IS_PARCSR(ClearVector) && IS_PARCSR(ScaleVector) && IS_PARCSR(Axpy) &&
                is_parcsr_inner_product((any_fn)d->functions->InnerProd);
     })
 }
 
+/* hypre's solve makes more collective calls in these cases, so they are the same on all ranks. */
 bool lowsync_krylov_has_diagnostics(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector b)
 {
 #if HYPRE_RELEASE_NUMBER >= 30000
-    hypre_GMRESData *d = (hypre_GMRESData *)solver;
-    bool has_tags = b && hypre_VectorNumTags(hypre_ParVectorLocalVector(b)) > 1;
-    return family == LOWSYNC_GMRES && (d->xref || (has_tags && d->print_level > 2));
+    HYPRE_Int level;
+    WITH_DATA(family, solver, level = d->print_level;)
+    bool by_tag = b && hypre_ParVectorNumTags(b) > 1 && level >= 3 && level <= 5;
+    if (family == LOWSYNC_GMRES) {
+        return by_tag || ((hypre_GMRESData *)solver)->xref;
+    }
+    return by_tag && family == LOWSYNC_FLEXGMRES && HAS_BASE_SOLVER;
 #else
     (void)family, (void)solver, (void)b;
     return false;

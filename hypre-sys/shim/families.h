@@ -5,6 +5,14 @@
 #include "_hypre_parcsr_ls.h"
 #include "shim.h"
 
+/* Sources after 3.1 keep its number. With this macro, each Krylov struct starts with the functions
+ * that run it, and FlexGMRES prints as GMRES does. */
+#ifdef hypre_SolverSetIsSetup
+#define HAS_BASE_SOLVER true
+#else
+#define HAS_BASE_SOLVER false
+#endif
+
 /* Runs the statements with `d` as the family's struct. The three name their fields alike. */
 #define WITH_DATA(family, solver, ...)                                                             \
     if ((family) == LOWSYNC_GMRES) {                                                               \

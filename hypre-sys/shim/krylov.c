@@ -18,6 +18,7 @@ lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
         s.set_up_by_hypre = d->p != NULL;
         s.precond_data = (HYPRE_Solver)d->precond_data;
         s.state = d->matvec_data;
+        s.destroy_state = d->functions->MatvecDestroy;
         if (d->functions->precond != hypre_ParKrylovIdentity) {
             s.precond = (HYPRE_PtrToParSolverFcn)d->functions->precond;
             s.precond_setup = (HYPRE_PtrToParSolverFcn)d->functions->precond_setup;
@@ -36,10 +37,13 @@ lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
     } else if (family == LOWSYNC_COGMRES) {
         s.skip_residual_check = ((hypre_COGMRESData *)solver)->skip_real_r_check;
     } else {
-        hypre_FlexGMRESFunctions *functions = ((hypre_FlexGMRESData *)solver)->functions;
-        if (functions->modify_pc != hypre_FlexGMRESModifyPCDefault) {
-            s.modify_precond = (lowsync_modify_fn)functions->modify_pc;
+        hypre_FlexGMRESData *d = (hypre_FlexGMRESData *)solver;
+        if (d->functions->modify_pc != hypre_FlexGMRESModifyPCDefault) {
+            s.modify_precond = (lowsync_modify_fn)d->functions->modify_pc;
         }
+#if HYPRE_RELEASE_NUMBER >= 30200
+        s.precond_matrix = d->precond_Mat;
+#endif
     }
     return s;
 }
@@ -53,6 +57,31 @@ void lowsync_krylov_attach(lowsync_family family, HYPRE_Solver solver, void *sta
         d->matvec_data = state;
         d->functions->MatvecDestroy = destroy;
     })
+}
+
+void lowsync_gmres_redirect(HYPRE_Solver solver, HYPRE_PtrToParSolverFcn setup,
+                            HYPRE_PtrToParSolverFcn solve)
+{
+#if HAS_BASE_SOLVER
+    hypre_SolverSetup((hypre_Solver *)solver) = (HYPRE_PtrToSolverFcn)setup;
+    hypre_SolverSolve((hypre_Solver *)solver) = (HYPRE_PtrToSolverFcn)solve;
+#else
+    (void)solver, (void)setup, (void)solve;
+#endif
+}
+
+void lowsync_gmres_mark_set_up(HYPRE_Solver solver, bool is_set_up)
+{
+#if HAS_BASE_SOLVER
+    hypre_SolverSetupIsDone((hypre_Solver *)solver) = is_set_up;
+#else
+    (void)solver, (void)is_set_up;
+#endif
+}
+
+HYPRE_PtrToParSolverFcn lowsync_identity(void)
+{
+    return (HYPRE_PtrToParSolverFcn)hypre_ParKrylovIdentity;
 }
 
 void lowsync_krylov_record(lowsync_family family, HYPRE_Solver solver, HYPRE_Int iterations,
@@ -115,6 +144,42 @@ bool lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_Pa
         *slot = view;
     }
     return *slot == view;
+}
+
+lowsync_table lowsync_table_of(lowsync_family family)
+{
+    bool is_flexible = family == LOWSYNC_FLEXGMRES;
+    bool is_new_gmres = family == LOWSYNC_GMRES && HYPRE_RELEASE_NUMBER >= 30000;
+    bool is_wide = is_new_gmres || (is_flexible && HAS_BASE_SOLVER);
+    return (lowsync_table){
+        .norms_level = is_new_gmres ? 1 : 2,
+        .is_wide = is_wide,
+        .gap_before = is_new_gmres,
+        .gap_after = !is_new_gmres && family != LOWSYNC_COGMRES,
+        .is_flexible = is_flexible,
+    };
+}
+
+size_t lowsync_tag_count(HYPRE_ParVector v)
+{
+#if HYPRE_RELEASE_NUMBER >= 30000
+    return hypre_ParVectorNumTags(v) > 1 && hypre_ParVectorTags(v) ? hypre_ParVectorNumTags(v) : 0;
+#else
+    (void)v;
+    return 0;
+#endif
+}
+
+void lowsync_tag_squares(HYPRE_ParVector v, size_t count, double *squares)
+{
+#if HYPRE_RELEASE_NUMBER >= 30000
+    hypre_Vector *local = hypre_ParVectorLocalVector(v);
+    if (lowsync_tag_count(v) == count) {
+        hypre_SeqVectorInnerProdTagged(local, local, squares);
+    }
+#else
+    (void)v, (void)count, (void)squares;
+#endif
 }
 
 #if HYPRE_RELEASE_NUMBER >= 30000

@@ -45,14 +45,34 @@ void lowsync_mpi_version(char *text, size_t capacity)
     snprintf(text, capacity, "%s", version);
 }
 
-bool lowsync_is_first_process(void)
+static bool is_mpi_running(void)
 {
-    int started = 0, ended = 0;
+    int started = 1, ended = 0;
 #ifndef HYPRE_SEQUENTIAL
     MPI_Initialized(&started);
     MPI_Finalized(&ended);
 #endif
-    return !started || ended || lowsync_comm_rank(hypre_MPI_COMM_WORLD) == 0;
+    return started && !ended;
+}
+
+bool lowsync_is_running(void)
+{
+#if HYPRE_RELEASE_NUMBER >= 22900
+    return is_mpi_running() && HYPRE_Initialized();
+#else
+    return is_mpi_running();
+#endif
+}
+
+bool lowsync_is_first_process(void)
+{
+    int rank = 0;
+#ifndef HYPRE_SEQUENTIAL
+    if (is_mpi_running()) {
+        MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    }
+#endif
+    return rank == 0;
 }
 
 void lowsync_raise(HYPRE_Int code, const char *message)

@@ -19,6 +19,8 @@ bool lowsync_runtime_start(void);
 void lowsync_runtime_stop(bool stop_mpi);
 /* The MPI library's description of itself, or an empty string without MPI. */
 void lowsync_mpi_version(char *text, size_t capacity);
+/* Whether both MPI and hypre have started, and not ended. */
+bool lowsync_is_running(void);
 /* Whether this process is rank 0 of the job, or runs outside MPI. */
 bool lowsync_is_first_process(void);
 /* Adds `code` to hypre's sticky error flag. */
@@ -26,6 +28,16 @@ void lowsync_raise(HYPRE_Int code, const char *message);
 /* Saves this thread's floating-point environment, and turns its traps off. */
 void lowsync_traps_hold(fenv_t *saved);
 void lowsync_traps_restore(const fenv_t *saved);
+
+/* probe.c: call these in order, and stop at the first difference. Null means none. */
+
+unsigned lowsync_loaded_release(void);
+/* Which MPI the process has, and which it should have. */
+const char *lowsync_probe_mpi(void);
+/* The first kind of object that is laid out differently. */
+const char *lowsync_probe_layouts(void);
+/* The same, for the objects that need lowsync_is_running. */
+const char *lowsync_probe_running_layouts(void);
 
 /* comm.c: a failed MPI call aborts the job, since the ranks could not agree on it. */
 
@@ -147,14 +159,22 @@ typedef struct {
     HYPRE_ParCSRMatrix precond_matrix;
     /* Null unless FlexGMRES was given one. */
     lowsync_modify_fn modify_precond;
-    /* What lowsync_krylov_attach stored, or null. */
+    /* The matvec's data, and what frees it: those of lowsync_krylov_attach, or anyone's. */
     void *state;
+    lowsync_destroy_fn destroy_state;
 } lowsync_settings;
 
 lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver);
 /* Stores `state` in the handle. hypre's Destroy passes it to `destroy`. */
 void lowsync_krylov_attach(lowsync_family family, HYPRE_Solver solver, void *state,
                            lowsync_destroy_fn destroy);
+/* Where hypre can call a solver through its handle alone, makes it call these. */
+void lowsync_gmres_redirect(HYPRE_Solver solver, HYPRE_PtrToParSolverFcn setup,
+                            HYPRE_PtrToParSolverFcn solve);
+/* Tells such callers whether the solver is set up. */
+void lowsync_gmres_mark_set_up(HYPRE_Solver solver, bool is_set_up);
+/* The preconditioner that copies. */
+HYPRE_PtrToParSolverFcn lowsync_identity(void);
 /* Stores what hypre's getters return. */
 void lowsync_krylov_record(lowsync_family family, HYPRE_Solver solver, HYPRE_Int iterations,
                            bool converged, double relative_residual);
@@ -165,13 +185,43 @@ bool lowsync_krylov_publish(lowsync_family family, HYPRE_Solver solver, HYPRE_Pa
 /* Takes `view` back from the handle, and empties it. */
 void lowsync_krylov_withdraw(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector view);
 
+/* How this release prints a solve of the family. */
+typedef struct {
+    /* The lowest print level for the first norms. */
+    int norms_level;
+    /* hypre 3's columns, its norms by tag, and its last norm from level 1 on after any end. */
+    bool is_wide;
+    /* Blank lines at level 2: before the last norm in any case, and at the very end. */
+    bool gap_before, gap_after;
+    /* FlexGMRES's lines on b = 0 precede those on b's tags, and a false convergence has no norm. */
+    bool is_flexible;
+} lowsync_table;
+
+lowsync_table lowsync_table_of(lowsync_family family);
+/* The vector's tags, or 0 unless it has several. */
+size_t lowsync_tag_count(HYPRE_ParVector v);
+/* This rank's sum of squares, and then that of each tag, if the vector has `count` tags here. */
+void lowsync_tag_squares(HYPRE_ParVector v, size_t count, double *squares);
+
 /* Options of newer releases. Each returns null where hypre lacks the field. */
 void **lowsync_gmres_precond_matrix(HYPRE_Solver solver);
 void **lowsync_gmres_reference_solution(HYPRE_Solver solver);
 
+/* callback.c: these call the program, and return the exception that it threw, or null. */
+
+typedef HYPRE_Int (*lowsync_monitor_fn)(void *, const void *);
+
+void *lowsync_call_solver(HYPRE_PtrToParSolverFcn function, HYPRE_Solver data, HYPRE_ParCSRMatrix A,
+                          HYPRE_ParVector b, HYPRE_ParVector x);
+void *lowsync_call_modify(lowsync_modify_fn function, HYPRE_Solver data, HYPRE_Int iteration,
+                          double residual);
+void *lowsync_call_monitor(lowsync_monitor_fn function, void *data, const void *progress,
+                           HYPRE_Int *result);
+__attribute__((noreturn)) void lowsync_rethrow(void *exception);
+
 /* dropin.c */
 
-/* Whether the solver's matrices and vectors are ParCSR's. */
+/* Whether the solver's table does all its work on matrices and vectors with ParCSR's functions. */
 bool lowsync_krylov_is_parcsr(lowsync_family family, HYPRE_Solver solver);
 /* Whether a ParCSR solver is to report errors or norms by tag, as only hypre's GMRES can. */
 bool lowsync_krylov_has_diagnostics(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector b);

@@ -9,6 +9,17 @@
 
 include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
 
+/// A release of hypre, as `HYPRE_RELEASE_NUMBER` counts them. It prints as `2.26.0`.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Release(pub u32);
+
+impl std::fmt::Display for Release {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [major, minor, patch] = [10000, 100, 1].map(|unit| self.0 / unit % 100);
+        write!(f, "{major}.{minor}.{patch}")
+    }
+}
+
 /// The hypre that this crate was built for.
 pub mod built_for {
     include!(concat!(env!("OUT_DIR"), "/built_for.rs"));

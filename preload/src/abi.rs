@@ -1,17 +1,17 @@
-//! Whether the program's hypre lays out its structs as the one that lowsync was built for.
+//! Whether liblowsync may even be loaded beside the program's hypre. Once it is, it probes the structs.
 
 use std::{
     ffi::{CStr, c_char, c_long},
     fmt, ptr,
 };
 
-use hypre_sys::{HYPRE_BigInt, HYPRE_Int, HYPRE_RELEASE_NUMBER, MPI_Comm, built_for};
+use hypre_sys::{HYPRE_BigInt, HYPRE_Int, HYPRE_RELEASE_NUMBER, MPI_Comm, Release, built_for};
 
 use crate::library::Library;
 
 #[derive(PartialEq)]
 pub struct Abi {
-    release: u32,
+    release: Release,
     /// The bytes in `HYPRE_Int`, `HYPRE_BigInt` and `HYPRE_Complex`.
     widths: [usize; 3],
     mpi: Mpi,
@@ -29,7 +29,7 @@ enum Mpi {
 
 impl Abi {
     pub const BUILT_FOR: Self = Self {
-        release: HYPRE_RELEASE_NUMBER,
+        release: Release(HYPRE_RELEASE_NUMBER),
         widths: [
             size_of::<HYPRE_Int>(),
             size_of::<HYPRE_BigInt>(),
@@ -43,7 +43,7 @@ impl Abi {
     pub fn of(hypre: &Library) -> Self {
         let swaps = [c"hypre_swap", c"hypre_BigSwap", c"hypre_swap_c"];
         Self {
-            release: release(hypre).unwrap_or(0),
+            release: Release(release(hypre).unwrap_or(0)),
             widths: swaps.map(|swap| element_width(hypre, swap).unwrap_or(0)),
             mpi: Mpi::new(
                 hypre.has(c"MPI_Allreduce"),
@@ -91,7 +91,7 @@ fn element_width(hypre: &Library, swap: &CStr) -> Option<usize> {
 
 impl fmt::Display for Abi {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [major, minor, patch] = [10000, 100, 1].map(|unit| self.release / unit % 100);
+        let release = self.release;
         let [local, global, value] = self.widths.map(|bytes| 8 * bytes);
         let mpi = match self.mpi {
             Mpi::None => "no MPI",
@@ -101,7 +101,7 @@ impl fmt::Display for Abi {
         let place = if self.has_device { "GPU" } else { "host" };
         write!(
             f,
-            "{major}.{minor}.{patch} ({local}-bit local and {global}-bit global integers, \
+            "{release} ({local}-bit local and {global}-bit global integers, \
              {value}-bit values, {mpi}, {place})"
         )
     }

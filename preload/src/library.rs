@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// An open library. None is ever closed, so its functions stay valid.
+/// An open library.
 #[derive(PartialEq)]
 pub struct Library(*mut c_void);
 
@@ -15,6 +15,13 @@ pub struct Library(*mut c_void);
 unsafe impl Send for Library {}
 // SAFETY: as above.
 unsafe impl Sync for Library {}
+
+impl Drop for Library {
+    fn drop(&mut self) {
+        // SAFETY: the handle is open. Whoever keeps one of its functions keeps it too.
+        unsafe { libc::dlclose(self.0) };
+    }
+}
 
 impl Library {
     /// Loads a library, with all its symbols resolved now.
@@ -35,16 +42,25 @@ impl Library {
     fn open(name: &CStr, flags: c_int) -> Option<Self> {
         // SAFETY: the name is a C string, and the only library that we load is our own.
         let handle = unsafe { libc::dlopen(name.as_ptr(), flags) };
-        (!handle.is_null()).then_some(Self(handle))
+        (!handle.is_null()).then(|| Self(handle))
     }
 
-    /// The first library that defines `symbol`, and its path. Unlike `RTLD_NEXT`, this also finds
-    /// one that was opened privately, as Python opens its modules.
-    pub fn defining(symbol: &CStr) -> Option<(Self, CString)> {
-        loaded_paths().iter().find_map(|path| {
-            let path = path_at(Self::loaded(path)?.address(symbol)?)?;
-            Some((Self::loaded(&path)?, path))
-        })
+    /// The library that holds `address`.
+    pub fn at(address: *const c_void) -> Option<Self> {
+        Self::loaded(&path_at(address)?)
+    }
+
+    /// The process's libraries, in the order of loading. Unlike `RTLD_NEXT`, this also reaches
+    /// those that were opened privately, as Python opens its modules.
+    pub fn all() -> impl Iterator<Item = Self> {
+        loaded_paths()
+            .into_iter()
+            .filter_map(|path| Self::loaded(&path))
+    }
+
+    /// The path of the library that defines `symbol` for this one: its own, or a dependency's.
+    pub fn provider(&self, symbol: &CStr) -> Option<CString> {
+        path_at(self.address(symbol)?)
     }
 
     /// Whether the library, or one that it depends on, defines `symbol`.
@@ -81,6 +97,19 @@ fn path_at(address: *const c_void) -> Option<CString> {
         let mut info: libc::Dl_info = mem::zeroed();
         (libc::dladdr(address, &mut info) != 0).then(|| CStr::from_ptr(info.dli_fname).into())
     }
+}
+
+/// A number that grows whenever the process loads a library.
+pub fn generation() -> u64 {
+    unsafe extern "C" fn read(info: *mut libc::dl_phdr_info, _: usize, out: *mut c_void) -> c_int {
+        // SAFETY: the loader passes a valid record, and the number given below.
+        unsafe { *out.cast() = (*info).dlpi_adds };
+        1
+    }
+    let mut loads = 0u64;
+    // SAFETY: `read` expects this number.
+    unsafe { libc::dl_iterate_phdr(Some(read), (&raw mut loads).cast()) };
+    loads
 }
 
 /// The paths of the process's shared libraries, in the order of loading.

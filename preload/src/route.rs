@@ -1,12 +1,12 @@
-//! The decision, made once per process, whether liblowsync may be loaded.
+//! The decision, made once for each hypre in the process, whether liblowsync may serve it.
 
 use std::{
     env,
     ffi::{CStr, CString},
     io::{Write, stderr},
     path::Path,
-    process,
-    sync::LazyLock,
+    process, slice, str,
+    sync::{Once, OnceLock},
 };
 
 use hypre_sys::{HYPRE_Int, built_for, lowsync_family};
@@ -18,72 +18,117 @@ use crate::{
 };
 
 /// `lowsync_dropin_solve`, in liblowsync.
-type Entry =
-    unsafe extern "C" fn(lowsync_family, Object, Object, Object, Object, Solve) -> HYPRE_Int;
+pub type Entry =
+    unsafe extern "C-unwind" fn(lowsync_family, Object, Object, Object, Object, Solve) -> HYPRE_Int;
 
-static HYPRE: LazyLock<(Library, CString)> = LazyLock::new(|| {
-    // Each is defined beside a Solve, and not by us. A library with a static hypre may have just one.
-    [
-        c"hypre_GMRESSetup",
-        c"hypre_FlexGMRESSetup",
-        c"hypre_COGMRESSetup",
-    ]
-    .into_iter()
-    .find_map(Library::defining)
-    .unwrap_or_else(|| fail("hypre's GMRES was called, but no shared library holds hypre"))
-});
+/// `lowsync_dropin_mismatch`, in liblowsync.
+type Probe = unsafe extern "C" fn(&mut usize) -> *const u8;
 
-static LOWSYNC: LazyLock<Result<Entry, String>> = LazyLock::new(|| {
-    connect().inspect_err(|why| tell(&format!("warning: {why}; every solve goes to hypre")))
-});
-
-/// liblowsync's entry, or why it cannot serve this program.
-pub fn lowsync() -> Result<Entry, &'static str> {
-    LOWSYNC.as_ref().copied().map_err(String::as_str)
+/// One hypre, and the way from it to liblowsync.
+pub struct Route {
+    hypre: Library,
+    pub path: CString,
+    lowsync: OnceLock<Result<Lowsync, String>>,
+    warning: Once,
 }
 
-/// hypre's own definition of `name`.
-///
-/// # Safety
-/// `F` must be the type of a pointer to that function.
-pub unsafe fn original<F: Copy>(name: &CStr) -> F {
-    // SAFETY: the caller's promise.
-    let function = unsafe { HYPRE.0.function(name) };
-    function.unwrap_or_else(|| fail(&format!("{:?} does not define {name:?}", HYPRE.1)))
+struct Lowsync {
+    solve: Entry,
+    probe: Probe,
+    _library: Library,
+}
+
+impl Route {
+    pub fn new(path: CString) -> Option<Self> {
+        Some(Self {
+            hypre: Library::loaded(&path)?,
+            path,
+            lowsync: OnceLock::new(),
+            warning: Once::new(),
+        })
+    }
+
+    /// liblowsync's entry, or why it cannot serve this hypre.
+    pub fn lowsync(&self) -> Result<Entry, &str> {
+        let lowsync = self.lowsync.get_or_init(|| self.connect());
+        let lowsync = lowsync.as_ref().map_err(String::as_str)?;
+        let mut length = 0;
+        // SAFETY: the probe returns null, or a static `str` of that length.
+        unsafe {
+            match (lowsync.probe)(&mut length) {
+                why if why.is_null() => Ok(lowsync.solve),
+                why => Err(str::from_utf8_unchecked(slice::from_raw_parts(why, length))),
+            }
+        }
+    }
+
+    /// hypre's own definition of `name`.
+    ///
+    /// # Safety
+    /// `F` must be the type of a pointer to that function.
+    pub unsafe fn original<F: Copy>(&self, name: &CStr) -> F {
+        // SAFETY: the caller's promise.
+        let function = unsafe { self.hypre.function(name) };
+        function.unwrap_or_else(|| fail(&format!("{:?} does not define {name:?}", self.path)))
+    }
+
+    /// Gives the one warning, on the first rank of `matrix`, or of the job if that is null.
+    ///
+    /// # Safety
+    /// `matrix` must be null, or a ParCSR matrix of this hypre.
+    pub unsafe fn warn(&self, why: &str, matrix: Object) {
+        type CommInfo = unsafe extern "C" fn(Object, &mut u64, &mut u64);
+        self.warning.call_once(|| {
+            let (mut rank, mut size) = (u64::from(!is_first_process()), 0);
+            // SAFETY: that is the function's type, with room for integers of any width.
+            unsafe {
+                let ask = self.hypre.function::<CommInfo>(c"hypre_ParKrylovCommInfo");
+                if let Some(ask) = ask.filter(|_| !matrix.is_null()) {
+                    rank = 0;
+                    ask(matrix, &mut rank, &mut size);
+                }
+            }
+            if rank == 0 {
+                print(&format!("warning: {why}; every solve goes to hypre"));
+            }
+        });
+    }
+
+    /// Ranks that run one program get the same answer, since it depends on their files alone.
+    fn connect(&self) -> Result<Lowsync, String> {
+        let (found, expected) = (Abi::of(&self.hypre), Abi::BUILT_FOR);
+        if found != expected {
+            return Err(format!(
+                "this program has hypre {found}, but lowsync was built for {expected}"
+            ));
+        }
+        let Some(soname) = built_for::SONAME else {
+            // Built for a static hypre, liblowsync takes the program's symbols, if they are all public.
+            return load();
+        };
+        // Under any other name, liblowsync would bring a second hypre with it.
+        let needed = CString::new(soname).unwrap_or_default();
+        if Library::loaded(&needed).as_ref() != Some(&self.hypre) {
+            return Err(format!(
+                "this program's hypre is {:?}, but lowsync was built for {soname}",
+                self.path
+            ));
+        }
+        // A function that this hypre lacks, it lacks everywhere. Any other failure may be one
+        // node's alone, whose ranks must not then solve with hypre.
+        let is_hypres = |why: &str| why.to_lowercase().contains("undefined symbol: hypre");
+        load().map_err(|why| if is_hypres(&why) { why } else { fail(&why) })
+    }
 }
 
 /// The line that `LOWSYNC_VERBOSE` asks for.
 pub fn explain(name: &CStr, why: &str) {
-    if env::var_os("LOWSYNC_VERBOSE").is_some_and(|value| value == "1") {
-        tell(&format!("forwarded to {}: {why}", name.to_string_lossy()));
+    if env::var_os("LOWSYNC_VERBOSE").is_some_and(|value| value == "1") && is_first_process() {
+        print(&format!("forwarded to {}: {why}", name.to_string_lossy()));
     }
 }
 
-/// Ranks that run one program get the same answer, since it depends on their files alone.
-fn connect() -> Result<Entry, String> {
-    let (hypre, path) = &*HYPRE;
-    let (found, expected) = (Abi::of(hypre), Abi::BUILT_FOR);
-    if found != expected {
-        return Err(format!(
-            "this program has hypre {found}, but lowsync was built for {expected}"
-        ));
-    }
-    let Some(soname) = built_for::SONAME else {
-        // Built for a static hypre, liblowsync takes the program's symbols, if they are all public.
-        return load();
-    };
-    // Under any other name, liblowsync would bring a second hypre with it.
-    let needed = CString::new(soname).unwrap_or_default();
-    if Library::loaded(&needed).as_ref() != Some(hypre) {
-        return Err(format!(
-            "this program's hypre is {path:?}, but lowsync was built for {soname}"
-        ));
-    }
-    // This can fail on one node alone, whose ranks must not then solve with hypre.
-    Ok(load().unwrap_or_else(|why| fail(&why)))
-}
-
-fn load() -> Result<Entry, String> {
+fn load() -> Result<Lowsync, String> {
     // The loader's `$ORIGIN` survives a change of working directory, but follows no link.
     let in_dir = |dir: &Path| {
         let soname = concat!("liblowsync.so.", env!("CARGO_PKG_VERSION_MAJOR"));
@@ -93,13 +138,22 @@ fn load() -> Result<Entry, String> {
     let library = in_dir("$ORIGIN".as_ref())
         .or_else(|why| in_dir(&library::own_directory().ok_or(why)?))
         .map_err(|why| format!("cannot load the liblowsync beside liblowsync_preload.so: {why}"))?;
-    // SAFETY: `Entry` is that function's type.
-    let entry = unsafe { library.function(c"lowsync_dropin_solve") };
-    entry.ok_or("the liblowsync beside liblowsync_preload.so is from another release".into())
+    // SAFETY: these are the functions' types.
+    let functions = unsafe {
+        let solve = library.function(c"lowsync_dropin_solve");
+        solve.zip(library.function(c"lowsync_dropin_mismatch"))
+    };
+    let (solve, probe) =
+        functions.ok_or("the liblowsync beside liblowsync_preload.so is from another release")?;
+    Ok(Lowsync {
+        solve,
+        probe,
+        _library: library,
+    })
 }
 
-/// Prints on the first rank. MPI's types are unknown here, so the launcher's variables tell which.
-fn tell(message: &str) {
+/// MPI's types are unknown here, so the launcher's variables tell.
+fn is_first_process() -> bool {
     let names = [
         "OMPI_COMM_WORLD_RANK",
         "PMIX_RANK",
@@ -108,12 +162,10 @@ fn tell(message: &str) {
         "SLURM_PROCID",
     ];
     let rank = names.iter().find_map(env::var_os);
-    if rank.is_none_or(|rank| rank == "0") {
-        print(message);
-    }
+    rank.is_none_or(|rank| rank == "0")
 }
 
-fn fail(message: &str) -> ! {
+pub fn fail(message: &str) -> ! {
     print(&format!("error: {message}"));
     process::exit(2)
 }

@@ -11,7 +11,7 @@ use hypre_sys::{HYPRE_Int, HYPRE_Solver, LOWSYNC_GMRES};
 
 use super::{flags::guard, state::State};
 use crate::{
-    engine::Engine,
+    parcsr::loaded,
     types::{Error, Options, Report, Result, error::require},
 };
 
@@ -31,20 +31,15 @@ impl Handle {
         self.0
     }
 
-    /// The handle, with its state attached unless it is null.
-    pub(super) fn attached(self) -> HYPRE_Solver {
-        self.state().ok();
-        self.0
-    }
-
     pub(super) fn live(self) -> Result<HYPRE_Solver> {
+        loaded::verify()?;
         require!(!self.0.is_null(), 1, "{NULL_SOLVER}");
         Ok(self.0)
     }
 
     pub(super) fn state(&self) -> Result<&State> {
         // SAFETY: a handle that is not null is live.
-        Ok(unsafe { State::of(LOWSYNC_GMRES, self.live()?, Engine::reporting_errors) })
+        unsafe { State::of(LOWSYNC_GMRES, self.live()?) }
     }
 
     /// Stores one of hypre's options, unless it is invalid.

@@ -8,10 +8,15 @@ use std::{env, fmt::Display, sync::Once};
 
 use hypre_sys::*;
 
-use super::{flags, handle};
+use super::{
+    flags,
+    handle::{self, Caller},
+    state::State,
+};
 use crate::{
-    engine::log,
-    types::{Error, ErrorKind, Result},
+    engine::{self, log},
+    parcsr::loaded,
+    types::{Error, ErrorKind},
 };
 
 /// The arguments of one of hypre's Solve functions. Unless the solver is ParCSR's, the others may
@@ -24,18 +29,27 @@ struct Call {
     x: HYPRE_ParVector,
 }
 
+/// Returns why liblowsync cannot serve this program's hypre, in `length` bytes, or else null.
+#[unsafe(no_mangle)]
+extern "C" fn lowsync_dropin_mismatch(length: &mut usize) -> *const u8 {
+    loaded::mismatch().map_or(std::ptr::null(), |why| {
+        *length = why.len();
+        why.as_ptr()
+    })
+}
+
 /// Solves with lowsync, or else with `original`, hypre's own Solve for this family.
 ///
 /// # Safety
 /// The other arguments must be valid for `original`.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn lowsync_dropin_solve(
+unsafe extern "C-unwind" fn lowsync_dropin_solve(
     family: lowsync_family,
     solver: HYPRE_Solver,
     a: HYPRE_ParCSRMatrix,
     b: HYPRE_ParVector,
     x: HYPRE_ParVector,
-    original: unsafe extern "C" fn(
+    original: unsafe extern "C-unwind" fn(
         HYPRE_Solver,
         HYPRE_ParCSRMatrix,
         HYPRE_ParVector,
@@ -50,8 +64,11 @@ unsafe extern "C" fn lowsync_dropin_solve(
         x,
     };
     let mut is_ours = true;
-    // SAFETY: the caller's promise.
-    let flag = flags::guard(|| unsafe { call.take_over() }.map(|taken| is_ours = taken));
+    let flag = flags::guard(|| {
+        // SAFETY: the caller's promise.
+        is_ours = unsafe { call.take_over() };
+        Ok(())
+    });
     if is_ours {
         return flag;
     }
@@ -64,7 +81,7 @@ impl Call {
     ///
     /// # Safety
     /// The arguments must be valid for hypre's Solve.
-    unsafe fn take_over(&self) -> Result<bool> {
+    unsafe fn take_over(&self) -> bool {
         let &Self {
             family,
             solver,
@@ -72,38 +89,51 @@ impl Call {
             b,
             x,
         } = self;
+        if let Some(why) = loaded::mismatch() {
+            // Only a static hypre gets here, since the preloaded front asks first.
+            // SAFETY: MPI is asked for a rank only if it is the right one.
+            if unsafe { !lowsync_probe_mpi().is_null() || lowsync_is_first_process() } {
+                warn(why);
+            }
+            return false;
+        }
         // SAFETY: the arguments are valid, and are read as ParCSR objects only once the solver's
         // function table has shown them to be.
         unsafe {
+            let solve = || handle::try_solve(Caller::DropIn, family, solver, a, b, x);
             if solver.is_null() {
-                return handle::try_solve(family, solver, a, b, x).map(|()| true);
+                flags::conclude(solve(), lowsync_is_first_process());
+                return true;
             }
-            if !lowsync_krylov_is_parcsr(family, solver) {
-                return Ok(self.forward("its operator is not a ParCSR matrix"));
+            let settings = lowsync_krylov_read(family, solver);
+            if !lowsync_krylov_is_parcsr(family, solver) || !State::fits(&settings) {
+                return self.forward("its operator is not a plain ParCSR matrix");
             }
             // hypre cannot solve without its own Setup, which a handle of the C API never had.
-            let has_fallback = lowsync_krylov_read(family, solver).set_up_by_hypre;
+            let has_fallback = settings.set_up_by_hypre;
             if has_fallback && is_set("LOWSYNC_VARIANT", "hypre") {
-                return Ok(self.forward("LOWSYNC_VARIANT=hypre"));
+                return self.forward("LOWSYNC_VARIANT=hypre");
             }
             if has_fallback && lowsync_krylov_has_diagnostics(family, solver, b) {
-                return Ok(self.forward("it has a reference solution, or prints norms by tag"));
+                return self.forward("it has a reference solution, or prints a table by tag");
             }
             // Unused, hypre's basis costs no host memory, but it fills a device.
             if !x.is_null() && lowsync_vector_describe(x).memory == LOWSYNC_MEMORY_CUDA {
                 lowsync_basis_release(family, solver);
             }
-            match handle::try_solve(family, solver, a, b, x) {
+            match solve() {
                 Err(error) if has_fallback && is_left_to_hypre(&error) => {
-                    static WARNING: Once = Once::new();
-                    let warn =
-                        || log::line(format_args!("warning: {error}; such solves go to hypre"));
                     if self.is_first_rank() {
-                        WARNING.call_once(warn);
+                        warn(&error);
                     }
-                    Ok(self.forward(error))
+                    // hypre writes no results for an exact guess, and must not leave our NaN.
+                    lowsync_krylov_record(family, solver, 0, false, 0.0);
+                    self.forward(error)
                 }
-                outcome => outcome.map(|()| true),
+                outcome => {
+                    flags::conclude(outcome, self.is_first_rank());
+                    true
+                }
             }
         }
     }
@@ -129,6 +159,11 @@ impl Call {
     }
 }
 
+fn warn(why: impl Display) {
+    static WARNING: Once = Once::new();
+    WARNING.call_once(|| log::line(format_args!("warning: {why}; such solves go to hypre")));
+}
+
 /// The program worked without lowsync, so it goes on where lowsync cannot. What the user asked of
 /// lowsync by name is not dropped that way.
 fn is_left_to_hypre(error: &Error) -> bool {
@@ -137,7 +172,8 @@ fn is_left_to_hypre(error: &Error) -> bool {
         ErrorKind::Device => {
             !is_set("LOWSYNC_BACKEND", "cuda") && !is_set("LOWSYNC_BACKEND", "cpu")
         }
-        ErrorKind::Configuration | ErrorKind::Internal => false,
+        ErrorKind::Configuration => *error == engine::disagreement(),
+        ErrorKind::Internal => false,
     }
 }
 

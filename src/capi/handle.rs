@@ -1,6 +1,6 @@
 //! Setup and Solve on any of hypre's three GMRES objects, for the C API and the drop-in alike.
 
-use std::{ops::ControlFlow, ptr};
+use std::{mem, ops::ControlFlow, ptr, sync::Once};
 
 use hypre_sys::*;
 
@@ -8,43 +8,56 @@ use super::{
     arguments::{BUSY, NULL_SOLVER},
     flags, settings,
     state::State,
-    types::count,
+    types::{HYPRE_LowSyncMonitorFcn, HYPRE_LowSyncProgress, count},
+    verdict::Verdict,
 };
 use crate::{
-    engine::{Engine, Request},
-    parcsr::Callbacks,
+    engine::{self, Engine, Request, log},
+    parcsr::{Callbacks, callback::Thrown},
     types::{Error, Progress, Report, Result},
 };
+
+/// Who asks for a solve, which decides on its flag.
+#[derive(Clone, Copy)]
+pub(super) enum Caller {
+    Api,
+    DropIn,
+}
 
 /// Prepares `solver` and its preconditioner for systems like this one.
 ///
 /// # Safety
 /// As for [`try_solve`].
 pub(super) unsafe fn try_setup(
-    family: lowsync_family,
     solver: HYPRE_Solver,
     a: HYPRE_ParCSRMatrix,
     b: HYPRE_ParVector,
     x: HYPRE_ParVector,
 ) -> Result<()> {
     let work = |call: &Call, engine: &mut Engine| {
-        // SAFETY: the caller vouches for the objects in the request.
-        unsafe { engine.setup(call.request(a, b, x)) }.inspect_err(|_| call.forget())?;
+        // SAFETY: the caller vouches for the solver, and for the objects in the request.
+        unsafe {
+            lowsync_gmres_mark_set_up(solver, false);
+            engine
+                .setup(call.request(a, b, x))
+                .inspect_err(|_| call.forget())?;
+            lowsync_gmres_mark_set_up(solver, true);
+        }
         flags::clear_message();
         Ok(())
     };
-    // SAFETY: the caller vouches for all five.
-    unsafe { enter(family, solver, a, b, x, work) }
+    // SAFETY: the caller vouches for all four.
+    unsafe { enter(LOWSYNC_GMRES, solver, a, b, x, work) }
 }
 
 /// Solves A·x = b, leaves the results where hypre's getters look, and raises the flag that its
-/// end calls for. An error is the same on all ranks, and is left to the caller to raise. It has
-/// been printed only if the C API knows the handle.
+/// end calls for. An error is the same on all ranks, and is left to the caller to raise.
 ///
 /// # Safety
 /// `solver` must be null or a live ParCSR solver of `family` with valid callbacks, and the others
 /// null or live ParCSR objects.
-pub(crate) unsafe fn try_solve(
+pub(super) unsafe fn try_solve(
+    caller: Caller,
     family: lowsync_family,
     solver: HYPRE_Solver,
     a: HYPRE_ParCSRMatrix,
@@ -53,13 +66,9 @@ pub(crate) unsafe fn try_solve(
 ) -> Result<()> {
     let work = |call: &Call, engine: &mut Engine| {
         let (monitor, data) = call.state.monitor.get();
-        let mut monitor = monitor.map(|monitor| {
-            // SAFETY: SetMonitor was given the function and its data together.
-            move |progress: Progress| match unsafe { monitor(data, &progress.into()) } {
-                0 => ControlFlow::Continue(()),
-                _ => ControlFlow::Break(()),
-            }
-        });
+        // SAFETY: SetMonitor was given the function and its data together.
+        let mut monitor =
+            monitor.map(|_| move |progress| unsafe { watch(monitor, data, progress) });
         let request = Request {
             monitor: monitor.as_mut().map(|monitor| monitor as _),
             ..call.request(a, b, x)
@@ -70,11 +79,57 @@ pub(crate) unsafe fn try_solve(
         // SAFETY: the engine has accepted `b`, and keeps the residual until the next `enter`.
         unsafe { call.publish(b, engine.residual().unwrap_or_default()) };
         call.record(Some(report));
-        flags::raise_outcome(&report, call.settings.quiet_limit);
+        let verdict = match caller {
+            Caller::Api => Verdict::of(&report, &call.settings),
+            Caller::DropIn => {
+                Verdict::for_drop_in(&report, &call.settings, family, engine.history())
+            }
+        };
+        flags::raise_verdict(verdict, &report);
+        // SAFETY: the engine has accepted all three.
+        let is_first_rank =
+            || unsafe { engine::communicator(a, b, x) }.is_some_and(|c| c.rank() == 0);
+        if verdict == Verdict::Warning && is_first_rank() {
+            warn(&report);
+        }
         Ok(())
     };
     // SAFETY: the caller vouches for all five.
     unsafe { enter(family, solver, a, b, x, work) }
+}
+
+/// # Safety
+/// `monitor` is not null, and accepts `data`.
+unsafe fn watch(
+    monitor: HYPRE_LowSyncMonitorFcn,
+    data: *mut std::ffi::c_void,
+    progress: Progress,
+) -> ControlFlow<()> {
+    let (progress, mut result) = (HYPRE_LowSyncProgress::from(progress), 0);
+    // SAFETY: the two types differ only in what a pointer is said to point to.
+    Thrown::propagate(unsafe {
+        let monitor = mem::transmute::<HYPRE_LowSyncMonitorFcn, lowsync_monitor_fn>(monitor);
+        lowsync_call_monitor(monitor, data, (&raw const progress).cast(), &mut result)
+    });
+    match result {
+        0 => ControlFlow::Continue(()),
+        _ => ControlFlow::Break(()),
+    }
+}
+
+fn warn(report: &Report) {
+    static WARNING: Once = Once::new();
+    WARNING.call_once(|| {
+        log::line(format_args!(
+            "warning: a solve did not converge, and ended at a relative residual of {:.3e} after {} \
+             iterations ({}): {}. hypre would report convergence, so no error is flagged, and this \
+             is printed only once",
+            report.relative_residual,
+            report.iterations,
+            report.reason,
+            report.reason.message(),
+        ));
+    });
 }
 
 /// Runs `work` with the solver's engine.
@@ -87,25 +142,29 @@ unsafe fn enter(
     work: impl FnOnce(&Call, &mut Engine) -> Result<()>,
 ) -> Result<()> {
     // The other ranks may have a good handle, so even a refusal goes through an engine.
-    let refuse = |why| {
+    let refuse = |error| {
         let request = Request {
             a,
             b,
             x,
-            options: Err(Error::argument(1, why)),
+            options: Err(error),
             preconditioner: None,
             monitor: None,
+            family,
         };
         // SAFETY: the caller vouches for the objects in the request.
-        unsafe { Engine::reporting_errors().setup(request) }
+        unsafe { Engine::new().setup(request) }
     };
     if solver.is_null() {
-        return refuse(NULL_SOLVER);
+        return refuse(Error::argument(1, NULL_SOLVER));
     }
     // SAFETY: the solver is live and of this family.
-    let state = unsafe { State::of(family, solver, Engine::new) };
+    let state = match unsafe { State::of(family, solver) } {
+        Ok(state) => state,
+        Err(error) => return refuse(error),
+    };
     let Ok(mut engine) = state.engine.try_borrow_mut() else {
-        return refuse(BUSY);
+        return refuse(Error::argument(1, BUSY));
     };
     // SAFETY: as above. The engine may now free what the view shows.
     let settings = unsafe {
@@ -140,12 +199,15 @@ impl Call<'_> {
         let settings = &self.settings;
         let mut own = self.state.options.get();
         own.flexible |= self.family == LOWSYNC_FLEXGMRES;
-        let preconditioner = settings.precond.map(|apply| Callbacks {
+        let modify = settings.modify_precond.or(self.state.modify.get());
+        // SAFETY: a plain query. hypre calls the hook even without a preconditioner.
+        let identity = modify.and(unsafe { lowsync_identity() });
+        let preconditioner = settings.precond.or(identity).map(|apply| Callbacks {
             apply,
             setup: settings.precond_setup,
             data: settings.precond_data,
             matrix: settings.precond_matrix,
-            modify: settings.modify_precond.or(self.state.modify.get()),
+            modify,
             is_set_up: settings.set_up_by_hypre,
         });
         Request {
@@ -155,6 +217,7 @@ impl Call<'_> {
             options: settings::options(settings, own),
             preconditioner,
             monitor: None,
+            family: self.family,
         }
     }
 

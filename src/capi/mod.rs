@@ -17,3 +17,4 @@ mod solver;
 mod state;
 mod twins;
 mod types;
+mod verdict;

@@ -3,6 +3,7 @@
 use std::{
     cell::{Cell, RefCell},
     ffi::c_void,
+    ptr,
 };
 
 use hypre_sys::*;
@@ -10,7 +11,7 @@ use hypre_sys::*;
 use super::types::HYPRE_LowSyncMonitorFcn;
 use crate::{
     engine::Engine,
-    types::{Options, Report},
+    types::{Options, Report, Result, error::require},
 };
 
 /// Callbacks may call back in with the same handle, so it is only ever shared.
@@ -30,29 +31,37 @@ pub(super) struct State {
 }
 
 impl State {
-    /// The state of `solver`, attached with a new `engine` on first use.
+    /// The state of `solver`, attached on first use.
     ///
     /// # Safety
     /// `solver` must be a ParCSR solver of `family` that lives for `'a`.
-    pub unsafe fn of<'a>(
-        family: lowsync_family,
-        solver: HYPRE_Solver,
-        engine: fn() -> Engine,
-    ) -> &'a Self {
+    pub unsafe fn of<'a>(family: lowsync_family, solver: HYPRE_Solver) -> Result<&'a Self> {
         // SAFETY: the slot is null or holds a `State`, which only the solver's Destroy frees.
         unsafe {
-            let mut state = lowsync_krylov_read(family, solver).state;
+            let settings = lowsync_krylov_read(family, solver);
+            require!(
+                Self::fits(&settings),
+                1,
+                "the solver has a matvec of its own"
+            );
+            let mut state = settings.state;
             if state.is_null() {
-                state = Box::into_raw(Box::new(Self::new(engine()))).cast();
-                lowsync_krylov_attach(family, solver, state, Some(destroy));
+                state = Box::into_raw(Box::new(Self::new())).cast();
+                lowsync_krylov_attach(family, solver, state, Some(DESTROY));
             }
-            &*state.cast()
+            Ok(&*state.cast())
         }
     }
 
-    fn new(engine: Engine) -> Self {
+    /// Whether the slot for the state is free or ours. A program's own table may use it.
+    pub fn fits(settings: &lowsync_settings) -> bool {
+        let is_ours = |function| ptr::fn_addr_eq(function, DESTROY);
+        settings.state.is_null() || settings.destroy_state.is_some_and(is_ours)
+    }
+
+    fn new() -> Self {
         Self {
-            engine: RefCell::new(engine),
+            engine: RefCell::new(Engine::new()),
             options: Cell::default(),
             modify: Cell::default(),
             monitor: Cell::default(),
@@ -72,6 +81,9 @@ impl Drop for State {
         }
     }
 }
+
+/// A function may have several addresses, and a static has one value.
+static DESTROY: unsafe extern "C" fn(*mut c_void) -> HYPRE_Int = destroy;
 
 unsafe extern "C" fn destroy(state: *mut c_void) -> HYPRE_Int {
     super::flags::guard(|| {

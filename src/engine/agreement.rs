@@ -11,25 +11,41 @@ use crate::{
     types::{Error, ErrorKind, Result},
 };
 
-/// The plan, if every rank has one like it, and whether any rank needs the preconditioner set up.
-pub(super) fn reach(comm: Comm, local: Result<Plan>, needs_setup: bool) -> Result<(Plan, bool)> {
-    let mut facts = [0.0; 5];
+/// The error for ranks that were configured differently. hypre's solvers never look, and often work.
+pub(crate) fn disagreement() -> Error {
+    Error::new(
+        ErrorKind::Configuration,
+        "the ranks differ in their options, in LOWSYNC_VARIANT or in having a preconditioner; make \
+         the same calls on every rank",
+    )
+}
+
+/// The plan, if every rank has one like it, with each rank's needs made the needs of all.
+pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
+    let mut facts = [0.0; 6];
     if let Ok(plan) = &local {
-        let [needs_setup, is_fallible] = [needs_setup, plan.is_fallible].map(f64::from);
-        let fingerprint = plan.fingerprint();
-        facts = [fingerprint, -fingerprint, needs_setup, is_fallible, 0.0];
+        let [needs_setup, is_fallible] = [plan.needs_setup, plan.is_fallible].map(f64::from);
+        let (fingerprint, tags) = (plan.fingerprint(), plan.printed_tags as f64);
+        facts = [
+            fingerprint,
+            -fingerprint,
+            needs_setup,
+            is_fallible,
+            tags,
+            0.0,
+        ];
     }
-    let mut plan = comm.agree_and_max(local, &mut facts)?;
-    let [highest, minus_lowest, needs_setup, is_fallible, _] = facts;
+    let plan = comm.agree_and_max(local, &mut facts)?;
+    let [highest, minus_lowest, needs_setup, is_fallible, tags, _] = facts;
     if highest != -minus_lowest {
-        return Err(Error::new(
-            ErrorKind::Configuration,
-            "the ranks differ in their options, in LOWSYNC_VARIANT or in having a \
-             preconditioner; make the same calls on every rank",
-        ));
+        return Err(disagreement());
     }
-    plan.is_fallible = is_fallible > 0.0;
-    Ok((plan, needs_setup > 0.0))
+    Ok(Plan {
+        needs_setup: needs_setup > 0.0,
+        is_fallible: is_fallible > 0.0,
+        printed_tags: tags as usize,
+        ..plan
+    })
 }
 
 impl Plan {

@@ -3,11 +3,13 @@
 //! The table goes through C's `stdout`, so that it stays in order with the application's output.
 
 use std::{
-    ffi::c_int,
+    ffi::{CStr, c_int},
     fmt,
     io::{Write, stderr},
     ops::ControlFlow,
 };
+
+use hypre_sys::lowsync_table;
 
 use super::Monitor;
 use crate::{
@@ -22,23 +24,39 @@ macro_rules! printf {
     }};
 }
 
-/// hypre 3 widened the table, and prints the norms around it from level 1 on, however a solve ends.
-const HYPRE_3: bool = hypre_sys::HYPRE_RELEASE_NUMBER >= 30000;
-
 pub(super) struct Log<'a> {
+    table: lowsync_table,
     print_level: usize,
     monitor: Option<Monitor<'a>>,
     rhs_norm: f64,
     last_norm: f64,
+    pub by_tag: TagNorms,
+}
+
+/// Of b, and of the first and the last residual. They are empty unless b has tags.
+#[derive(Default)]
+pub(super) struct TagNorms {
+    pub rhs: Vec<f64>,
+    pub first: Vec<f64>,
+    pub last: Vec<f64>,
+}
+
+fn print_by_tag(label: &CStr, norms: &[f64]) {
+    let digits = norms.len().checked_ilog10().map_or(0, |power| power + 1) as c_int;
+    for (tag, &norm) in norms.iter().enumerate() {
+        printf!(c"%s%*d: %e\n", label.as_ptr(), digits, tag as c_int, norm);
+    }
 }
 
 impl<'a> Log<'a> {
-    pub fn new(print_level: usize, monitor: Option<Monitor<'a>>) -> Self {
+    pub fn new(table: lowsync_table, print_level: usize, monitor: Option<Monitor<'a>>) -> Self {
         Self {
+            table,
             print_level,
             monitor,
             rhs_norm: 0.0,
             last_norm: 0.0,
+            by_tag: TagNorms::default(),
         }
     }
 
@@ -46,38 +64,58 @@ impl<'a> Log<'a> {
         self.print_level > 1
     }
 
-    fn has_norms(&self) -> bool {
-        self.has_table() || (HYPRE_3 && self.print_level > 0)
+    fn gap(&self, is_wanted: bool) {
+        if is_wanted && self.has_table() {
+            printf!(c"\n\n");
+        }
     }
 
     pub fn finish(&self, report: &Report) {
-        if self.has_table() {
-            printf!(c"\n\n");
+        // hypre returns at once from an exact guess.
+        if report.iterations == 0 && report.residual_norm == 0.0 {
+            return;
         }
-        if self.has_norms() && (HYPRE_3 || report.converged()) {
-            printf!(c"Final L2 norm of residual: %e\n\n", report.residual_norm);
-            if !HYPRE_3 {
-                printf!(c"\n\n");
-            }
+        let has_last_norm = match self.table.is_wide {
+            true => self.print_level > 0,
+            false => self.has_table() && report.converged() && report.checked,
+        };
+        self.gap(self.table.gap_before || (has_last_norm && !self.table.is_wide));
+        if has_last_norm {
+            printf!(c"Final L2 norm of residual: %e\n", report.residual_norm);
+            print_by_tag(c"Final L2 norm of r", &self.by_tag.last);
+            printf!(c"\n");
         }
+        self.gap(self.table.gap_after);
     }
 }
 
 impl Observer for Log<'_> {
     fn start(&mut self, rhs_norm: f64, residual_norm: f64) {
         self.rhs_norm = rhs_norm;
-        if !self.has_norms() {
+        if self.print_level < self.table.norms_level as usize {
             return;
         }
         printf!(c"L2 norm of b: %e\n", rhs_norm);
+        let rhs_by_tag = || print_by_tag(c"L2 norm of b", &self.by_tag.rhs);
+        if !self.table.is_flexible {
+            rhs_by_tag();
+        }
         if rhs_norm == 0.0 {
             printf!(c"Rel_resid_norm actually contains the residual norm\n");
         }
+        if self.table.is_flexible {
+            rhs_by_tag();
+        }
         printf!(c"Initial L2 norm of residual: %e\n", residual_norm);
+        print_by_tag(c"Initial L2 norm of r", &self.by_tag.first);
         if !self.has_table() {
             return;
         }
-        let (wide, wider) = if HYPRE_3 { (c" ", c"  ") } else { (c"", c"") };
+        let (wide, wider) = if self.table.is_wide {
+            (c" ", c"  ")
+        } else {
+            (c"", c"")
+        };
         let (wide, wider) = (wide.as_ptr(), wider.as_ptr());
         printf!(c"=============================================\n\n");
         printf!(c"Iters%s     resid.norm     conv.rate", wide);
@@ -96,7 +134,7 @@ impl Observer for Log<'_> {
         let rate = norm / std::mem::replace(&mut self.last_norm, norm);
         if self.has_table() && progress.iteration > 0 {
             let iteration = progress.iteration as c_int;
-            match HYPRE_3 {
+            match self.table.is_wide {
                 true => printf!(c"%5d    %e      %f", iteration, norm, rate),
                 false => printf!(c"% 5d    %e    %f", iteration, norm, rate),
             }
@@ -110,7 +148,9 @@ impl Observer for Log<'_> {
     }
 
     fn false_convergence(&mut self, residual_norm: f64) {
-        if self.print_level > 0 {
+        if self.print_level > 0 && self.table.is_flexible {
+            printf!(c"false convergence 2\n");
+        } else if self.print_level > 0 {
             printf!(
                 c"false convergence 2, L2 norm of residual: %e\n",
                 residual_norm

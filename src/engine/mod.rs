@@ -5,23 +5,26 @@ pub(crate) mod log;
 mod operator;
 mod problem;
 mod resources;
+mod tags;
 
 use std::{
     ops::ControlFlow,
-    panic::{AssertUnwindSafe, catch_unwind},
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     time::Instant,
 };
 
-use hypre_sys::{HYPRE_ParCSRMatrix, HYPRE_ParVector};
+pub(crate) use agreement::disagreement;
+use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 use log::Log;
 use operator::Operator;
 use problem::Problem;
+pub(crate) use problem::communicator;
 use resources::Resources;
 
 use crate::{
     host::traps::HeldTraps,
-    krylov::system::Vector,
-    parcsr::{Callbacks, comm::Comm},
+    krylov::system::{System, Vector},
+    parcsr::{Callbacks, callback::Thrown, comm::Comm},
     types::{
         Error, Options, Progress, Report, Result,
         environment::{Choices, Environment},
@@ -39,6 +42,8 @@ pub(crate) struct Request<'a> {
     pub options: Result<Options>,
     pub preconditioner: Option<Callbacks>,
     pub monitor: Option<Monitor<'a>>,
+    /// The solver of hypre's whose printing to follow.
+    pub family: sys::lowsync_family,
 }
 
 /// A request that every rank has accepted.
@@ -48,14 +53,26 @@ struct Plan {
     choices: Choices,
     /// Some rank's backend can fail during the solve.
     is_fallible: bool,
+    needs_setup: bool,
+    table: sys::lowsync_table,
+    /// The tags whose norms some rank asks to print.
+    printed_tags: usize,
+}
+
+/// What this engine knows about the setup of the preconditioner.
+#[derive(Clone, Copy, PartialEq)]
+enum Readiness {
+    Unknown,
+    /// A setup was asked for and did not end well, so what an earlier one built is stale.
+    Owed,
+    /// It was set up for these global and local rows.
+    For((usize, usize)),
 }
 
 pub(crate) struct Engine {
     environment: Environment,
-    reports_errors: bool,
     resources: Option<Resources>,
-    /// The global and local rows that the preconditioner was last set up for.
-    set_up_for: Option<(usize, usize)>,
+    readiness: Readiness,
     residual: Option<*mut f64>,
 }
 
@@ -63,18 +80,10 @@ impl Engine {
     pub fn new() -> Self {
         Self {
             environment: Environment::read(),
-            reports_errors: false,
             resources: None,
-            set_up_for: None,
+            readiness: Readiness::Unknown,
             residual: None,
         }
-    }
-
-    /// An engine whose first rank also prints errors, for callers that may ignore a return code.
-    pub fn reporting_errors() -> Self {
-        let mut engine = Self::new();
-        engine.reports_errors = true;
-        engine
     }
 
     /// The last solve's progress.
@@ -92,6 +101,7 @@ impl Engine {
     /// # Safety
     /// Each pointer in `request` is null or a live hypre object, and its callbacks accept them.
     pub unsafe fn setup(&mut self, request: Request<'_>) -> Result<()> {
+        self.readiness = Readiness::Owed;
         // SAFETY: the caller's promise.
         unsafe { self.run(request, true, |_, _, _| Ok(())) }
     }
@@ -126,13 +136,16 @@ impl Engine {
             resources.work.clear_history();
         }
         // SAFETY: the pointers are null or live.
-        let comm = unsafe { problem::communicator(&request) };
+        let comm = unsafe { communicator(request.a, request.b, request.x) };
         let attempt = AssertUnwindSafe(|| {
             // SAFETY: as above.
             let plan = unsafe { self.prepare(&request, comm, is_setup) }?;
             work(self, plan, request.monitor.take())
         });
-        let result = catch_unwind(attempt).unwrap_or_else(|payload| {
+        catch_unwind(attempt).unwrap_or_else(|payload| {
+            if payload.is::<Thrown>() {
+                resume_unwind(payload);
+            }
             let error = Error::from_panic(&*payload);
             // The other ranks may be in any collective call, so none could tell them.
             if let Some(comm) = comm.filter(|comm| comm.size() > 1) {
@@ -140,14 +153,7 @@ impl Engine {
                 comm.abort();
             }
             Err(error)
-        });
-        let speaks = || self.reports_errors && comm.is_none_or(|comm| comm.rank() == 0);
-        if let Err(error) = &result
-            && speaks()
-        {
-            log::line(format_args!("error: {error}"));
-        }
-        result
+        })
     }
 
     unsafe fn prepare(
@@ -157,29 +163,40 @@ impl Engine {
         is_setup: bool,
     ) -> Result<Plan> {
         // SAFETY: the pointers are null or live.
-        let local = unsafe { self.prepare_locally(request) };
+        let local = unsafe { self.prepare_locally(request, is_setup) };
         let Some(comm) = comm else { return local };
-
-        let is_ours = request.preconditioner.is_some_and(|p| !p.is_set_up);
-        let is_stale = |plan: &Plan| self.set_up_for != Some(plan.problem.size());
-        let needs_setup = is_ours && local.as_ref().is_ok_and(is_stale);
-        let (plan, needs_setup) = agreement::reach(comm, local, needs_setup)?;
-        if (is_setup || needs_setup) && request.preconditioner.is_some() {
+        let plan = agreement::reach(comm, local)?;
+        if plan.needs_setup {
+            self.readiness = Readiness::Owed;
             plan.problem.set_up_preconditioner();
-            self.set_up_for = Some(plan.problem.size());
+            self.readiness = Readiness::For(plan.problem.size());
         }
         Ok(plan)
     }
 
-    unsafe fn prepare_locally(&mut self, request: &Request<'_>) -> Result<Plan> {
+    unsafe fn prepare_locally(&mut self, request: &Request<'_>, is_setup: bool) -> Result<Plan> {
         let mut options = request.options.clone()?;
         // SAFETY: the pointers are null or live, and the plan ends with the request.
-        let problem = unsafe { Problem::new(request) }?;
+        let problem = unsafe { Problem::new(request, is_setup) }?;
         options.validate()?;
         options.flexible |= request.preconditioner.is_some_and(|p| p.modify.is_some());
         let choices = self.environment.resolve(&options)?;
         let resources = Resources::provide(&mut self.resources, &problem, &options, choices)?;
+        let needs_setup = request.preconditioner.is_some_and(|p| {
+            let is_stale = self.readiness != Readiness::For(problem.size());
+            self.readiness == Readiness::Owed || (is_stale && !p.is_set_up)
+        });
+        // SAFETY: plain queries, and b is live.
+        let (table, tags) = unsafe {
+            (
+                sys::lowsync_table_of(request.family),
+                sys::lowsync_tag_count(problem.b),
+            )
+        };
         Ok(Plan {
+            needs_setup,
+            table,
+            printed_tags: usize::from(table.is_wide && options.print_level > 0) * tags,
             is_fallible: resources.machinery.backend.is_fallible(),
             problem,
             options,
@@ -194,12 +211,22 @@ impl Engine {
             machinery, work, ..
         } = resources;
         let print_level = usize::from(comm.rank() == 0) * options.print_level;
-        let mut log = Log::new(print_level, monitor);
+        let mut log = Log::new(plan.table, print_level, monitor);
 
         let traps = &mut HeldTraps::new();
         let mut operator = Operator::new(&plan.problem, machinery, traps, plan.choices.threads);
+        let tags = plan.printed_tags;
+        if tags > 0 {
+            // SAFETY: b is live.
+            log.by_tag.rhs = unsafe { tags::norms(comm, plan.problem.b, tags) };
+            operator.residual(Vector::Solution, Vector::Basis(0));
+            log.by_tag.first = operator.residual_by_tag(tags);
+        }
         let outcome = work.solve(&mut operator, options, plan.choices.variant, &mut log);
-        operator.finish();
+        if tags > 0 {
+            log.by_tag.last = operator.residual_by_tag(tags);
+        }
+        drop(operator);
 
         let backend = &mut machinery.backend;
         let (name, residual) = (backend.name(), backend.readable(Vector::Basis(0)));

@@ -5,11 +5,12 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 use super::{
     HeldTraps, Problem,
     resources::{Machinery, Views},
+    tags,
 };
 use crate::{
     backend::{Backend, Memory},
     krylov::system::{Sweep, System, Vector},
-    parcsr::product::Product,
+    parcsr::{callback::Thrown, product::Product},
 };
 
 pub(super) struct Operator<'a> {
@@ -44,10 +45,11 @@ impl<'a> Operator<'a> {
         }
     }
 
-    pub fn finish(self) {
-        self.backend.finish();
-        // SAFETY: x is live.
-        unsafe { sys::lowsync_vector_touch(self.problem.x) };
+    /// The norms by tag of the residual in column 0. Collective.
+    pub fn residual_by_tag(&mut self, count: usize) -> Vec<f64> {
+        let (r, _) = self.expose(Vector::Basis(0), Vector::Scratch);
+        // SAFETY: the view is live.
+        unsafe { tags::norms(self.problem.comm, r, count) }
     }
 
     /// Two of the backend's vectors, as hypre's.
@@ -55,6 +57,15 @@ impl<'a> Operator<'a> {
         let (input, output) = (self.backend.readable(input), self.backend.writable(output));
         // SAFETY: the backend's vectors have b's length, in b's kind of memory.
         unsafe { self.views.show(self.problem.b, input, output) }
+    }
+}
+
+/// Also after an exception from a callback, x holds the last accepted iterate.
+impl Drop for Operator<'_> {
+    fn drop(&mut self) {
+        self.backend.finish();
+        // SAFETY: x is live.
+        unsafe { sys::lowsync_vector_touch(self.problem.x) };
     }
 }
 
@@ -100,17 +111,22 @@ impl System for Operator<'_> {
         // which may be an old error; a real failure shows in the next reduction or true residual.
         unsafe {
             sys::lowsync_vector_clear(z);
-            self.traps
-                .release_for(|| _ = (p.apply)(p.data, p.matrix, r, z));
+            let apply = || sys::lowsync_call_solver(Some(p.apply), p.data, p.matrix, r, z);
+            Thrown::propagate(self.traps.release_for(apply));
         }
     }
 
     fn adapt(&mut self, iteration: usize, relative_residual: f64) {
         if let Some(p) = self.problem.preconditioner
-            && let Some(modify) = p.modify
+            && p.modify.is_some()
         {
+            let iteration = iteration as sys::HYPRE_Int;
             // SAFETY: the callback accepts its own data.
-            unsafe { modify(p.data, iteration as sys::HYPRE_Int, relative_residual) };
+            Thrown::propagate(unsafe {
+                let modify =
+                    || sys::lowsync_call_modify(p.modify, p.data, iteration, relative_residual);
+                self.traps.release_for(modify)
+            });
         }
     }
 

@@ -7,7 +7,7 @@ use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 use super::{Callbacks, Request};
 use crate::{
     backend::Memory,
-    parcsr::comm::Comm,
+    parcsr::{callback::Thrown, comm::Comm},
     types::{Result, error::require},
 };
 
@@ -31,23 +31,29 @@ pub(super) struct Problem {
 /// tell the others.
 ///
 /// # Safety
-/// The request's pointers are null or live.
-pub(super) unsafe fn communicator(request: &Request<'_>) -> Option<Comm> {
-    let vector = [request.b, request.x].into_iter().find(|v| !v.is_null());
+/// The pointers are null or live.
+pub(crate) unsafe fn communicator(
+    a: HYPRE_ParCSRMatrix,
+    b: HYPRE_ParVector,
+    x: HYPRE_ParVector,
+) -> Option<Comm> {
+    let vector = [b, x].into_iter().find(|v| !v.is_null());
     // SAFETY: only live objects are read, and they keep their communicator for the call.
     unsafe {
-        let raw = match request.a.is_null() {
+        let raw = match a.is_null() {
             true => sys::lowsync_vector_describe(vector?).comm,
-            false => sys::lowsync_matrix_describe(request.a).comm,
+            false => sys::lowsync_matrix_describe(a).comm,
         };
         Some(Comm::from_raw(raw))
     }
 }
 
 impl Problem {
+    /// A setup takes only the shape of b and x, which may be one vector, or have no values yet.
+    ///
     /// # Safety
     /// The request's pointers are null or outlive the result, and its callbacks accept them.
-    pub unsafe fn new(request: &Request<'_>) -> Result<Self> {
+    pub unsafe fn new(request: &Request<'_>, is_setup: bool) -> Result<Self> {
         let &Request { a, b, x, .. } = request;
         require!(!a.is_null(), 2, "the matrix is null");
         require!(!b.is_null(), 3, "the right-hand side is null");
@@ -61,7 +67,15 @@ impl Problem {
         check_matrix(&matrix)?;
         check_vector(3, "right-hand side", &rhs, &matrix)?;
         check_vector(4, "solution vector", &solution, &matrix)?;
-        check_pair(&rhs, &solution)?;
+        let (has, needs) = (solution.components, rhs.components);
+        require!(
+            has == needs,
+            4,
+            "the solution vector has {has} components, but the right-hand side has {needs}"
+        );
+        if !is_setup {
+            check_values(&rhs, &solution)?;
+        }
 
         let values = |data| NonNull::new(data).unwrap_or(NonNull::dangling()).as_ptr();
         Ok(Self {
@@ -92,11 +106,13 @@ impl Problem {
 
     pub fn set_up_preconditioner(&self) {
         if let Some(p) = self.preconditioner
-            && let Some(setup) = p.setup
+            && p.setup.is_some()
         {
             // SAFETY: the callback accepts these live objects. What it returns is hypre's sticky
             // flag, which may be an old error, and reaches the caller anyway.
-            unsafe { setup(p.data, p.matrix, self.b, self.x) };
+            Thrown::propagate(unsafe {
+                sys::lowsync_call_solver(p.setup, p.data, p.matrix, self.b, self.x)
+            });
         }
     }
 }
@@ -139,21 +155,14 @@ fn check_vector(
         position,
         "a rank owns {has} rows of the {name} but {needs} of the matrix; partition both alike"
     );
-    require!(
-        !v.data.is_null() || len(v) == 0,
-        position,
-        "the {name} was never initialized"
-    );
     Ok(())
 }
 
-fn check_pair(b: &sys::lowsync_vector_info, x: &sys::lowsync_vector_info) -> Result<()> {
-    let (has, needs) = (x.components, b.components);
-    require!(
-        has == needs,
-        4,
-        "the solution vector has {has} components, but the right-hand side has {needs}"
-    );
+fn check_values(b: &sys::lowsync_vector_info, x: &sys::lowsync_vector_info) -> Result<()> {
+    for (position, name, v) in [(3, "right-hand side", b), (4, "solution vector", x)] {
+        let has_values = !v.data.is_null() || len(v) == 0;
+        require!(has_values, position, "the {name} was never initialized");
+    }
     require!(
         b.interleaved == x.interleaved,
         4,

@@ -16,12 +16,13 @@ impl HeldTraps {
 
     /// # Safety
     /// `foreign` does no arithmetic in Rust.
-    pub unsafe fn release_for(&mut self, foreign: impl FnOnce()) {
+    pub unsafe fn release_for<T>(&mut self, foreign: impl FnOnce() -> T) -> T {
         // SAFETY: the struct holds an environment, and only the caller's code runs in it.
         unsafe {
             lowsync_traps_restore(&self.0);
-            foreign();
+            let result = foreign();
             lowsync_traps_hold(&mut self.0);
+            result
         }
     }
 }

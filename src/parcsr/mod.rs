@@ -6,7 +6,9 @@
 
 mod amg;
 mod baseline;
+pub(crate) mod callback;
 pub(crate) mod comm;
+pub(crate) mod loaded;
 mod matrix;
 mod preconditioner;
 pub(crate) mod product;

@@ -9,7 +9,7 @@ use std::{
 use hypre_sys::{HYPRE_BigInt, HYPRE_Int, MPI_Comm};
 
 use crate::{
-    parcsr::comm,
+    parcsr::{comm, loaded},
     types::{Error, ErrorKind, Result},
 };
 
@@ -36,18 +36,22 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// On any call but a process's first, because MPI cannot start twice.
+    /// On any call but a process's first, because MPI cannot start twice, and if the process has
+    /// another hypre or MPI than lowsync was built for.
     pub fn start() -> Result<Self> {
         static STARTED: AtomicBool = AtomicBool::new(false);
         if STARTED.swap(true, Ordering::Relaxed) {
             let message = "the runtime can start only once in a process";
             return Err(Error::new(ErrorKind::Configuration, message));
         }
-        Ok(Self {
+        loaded::verify()?;
+        let runtime = Self {
             // SAFETY: this is the first start.
             started_mpi: unsafe { hypre_sys::lowsync_runtime_start() },
             one_thread: PhantomData,
-        })
+        };
+        // More can be seen now.
+        loaded::verify().map(|()| runtime)
     }
 
     /// All ranks. With a hypre built without MPI, there is one.

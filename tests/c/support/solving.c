@@ -48,7 +48,7 @@ static HYPRE_Int flag_for(const Outcome *o)
     case HYPRE_LOWSYNC_NON_FINITE_INPUT:
         return HYPRE_ERROR_GENERIC;
     default:
-        if (o->reason == HYPRE_LOWSYNC_ITERATION_LIMIT && o->report.threshold == 0) {
+        if (o->report.threshold == 0) {
             return 0;
         }
         return o->report.residual_norm <= o->report.threshold ? 0 : HYPRE_ERROR_CONV;
