@@ -11,9 +11,8 @@ bench-files:
 
 fuzz:
 	@scripts/packages build-essential
-	@$(CARGO) fuzz --version >/dev/null 2>&1 || $(CARGO) install --locked cargo-fuzz
-	cli/formats/.fuzz/run.sh $(FUZZ_SECONDS)
+	cli/formats/.fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 # The fuzz targets are outside the workspace, so `lint` misses them.
 lint-fuzz:
-	cd cli/formats/.fuzz && $(CARGO) fmt --check && $(CARGO) clippy --release -- -D warnings
+	cd cli/formats/.fuzz && $(CARGO) fmt --check && $(CARGO) clippy --release --all-targets -- -D warnings

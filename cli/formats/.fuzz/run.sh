@@ -1,27 +1,28 @@
 #!/bin/sh
-# Fuzzes the readers, one after another: run.sh [SECONDS [TARGET...]].
-# Needs `cargo install cargo-fuzz`.
+# Fuzzes the readers with libFuzzer, one after another: run.sh [SECONDS [TARGET...]].
 set -eu
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")"
 seconds=${1:-600}
-if [ $# -gt 1 ]; then shift; else set -- market ij_text ij_binary; fi
+# shellcheck disable=SC2046 # one word per target
+if [ $# -gt 1 ]; then shift; else set -- $(basename -s .rs examples/*.rs); fi
 
-# The readers are safe Rust, so overflow checks and assertions do more than a sanitizer would.
-fuzz() {
-    action=$1
-    shift
-    cargo fuzz "$action" --fuzz-dir .fuzz --sanitizer none --debug-assertions --release "$@"
-}
-fuzz build
+# With `fuzzing`, the gzip decoder lets a wrong checksum pass.
+flags="--cfg fuzzing -Cpasses=sancov-module"
+for option in level=4 inline-8bit-counters pc-table trace-compares; do
+    flags="$flags -Cllvm-args=-sanitizer-coverage-$option"
+done
+# Naming the target keeps these flags from the build scripts.
+host=$(rustc --print host-tuple)
+RUSTFLAGS=$flags cargo build --release --examples --target "$host" --target-dir target
 
 # Every input passes through files.
 if [ -w /dev/shm ]; then export TMPDIR=/dev/shm; fi
 
 passed=0 failed=0
 for target; do
-    corpus=.fuzz/corpus/$target
-    mkdir -p "$corpus"
-    if fuzz run "$target" "$corpus" ".fuzz/seeds/$target" -- \
+    corpus=corpus/$target
+    mkdir -p "$corpus" artifacts
+    if "target/$host/release/examples/$target" "$corpus" "seeds/$target" -artifact_prefix=artifacts/ \
         -max_total_time="$seconds" -timeout=10 -rss_limit_mb=512 >"$corpus.log" 2>&1; then
         passed=$((passed + 1))
         echo "$target: $(grep DONE "$corpus.log")"
