@@ -11,8 +11,8 @@ bench-files:
 
 fuzz:
 	@scripts/packages build-essential
-	cli/formats/.fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+	cli/formats/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 # The fuzz targets are outside the workspace, so `lint` misses them.
 lint-fuzz:
-	cd cli/formats/.fuzz && $(CARGO) fmt --check && $(CARGO) clippy --release --all-targets -- -D warnings
+	cd cli/formats/fuzz && $(CARGO) fmt --check && $(CARGO) clippy --release --all-targets -- -D warnings
