@@ -2,9 +2,26 @@
 
 use pulp::Arch;
 
+use crate::types::{Result, environment::variable};
+
+/// The widest instruction set that the processor has and `LOWSYNC_SIMD` allows.
+pub(crate) fn arch() -> Result<Arch> {
+    let capped = variable("LOWSYNC_SIMD", |cap| match cap {
+        "scalar" => Ok(Arch::Scalar),
+        #[cfg(target_arch = "x86_64")]
+        "avx2" => Ok(pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3)),
+        _ if ["avx512", "avx2", "neon"].contains(&cap) => Ok(Arch::new()),
+        _ => Err(format!(
+            "unknown value {cap:?}; choose from avx512, avx2, neon, scalar"
+        )),
+    })?;
+    Ok(capped.unwrap_or_else(Arch::new))
+}
+
 /// The instruction set that the CPU backend uses here: `AVX-512`, `AVX2`, `NEON` or `scalar`.
+/// `LOWSYNC_SIMD` caps it.
 pub fn simd_level() -> &'static str {
-    match Arch::new() {
+    match arch().unwrap_or_else(|_| Arch::new()) {
         #[cfg(target_arch = "x86_64")]
         Arch::V4(_) => "AVX-512",
         #[cfg(target_arch = "x86_64")]

@@ -58,7 +58,10 @@ fn by_name<T: FromStr<Err = Error>>(text: &str) -> std::result::Result<T, String
     text.parse().map_err(|error: Error| error.to_string())
 }
 
-fn variable<T>(name: &str, parse: fn(&str) -> std::result::Result<T, String>) -> Result<Option<T>> {
+pub(crate) fn variable<T>(
+    name: &str,
+    parse: fn(&str) -> std::result::Result<T, String>,
+) -> Result<Option<T>> {
     let value = std::env::var_os(name).filter(|value| !value.is_empty());
     let parsed = value.map(|value| parse(&value.to_string_lossy()));
     let blame = |cause| Error::new(ErrorKind::Configuration, format!("{name}: {cause}"));

@@ -50,6 +50,21 @@ TEST(an_unknown_value_on_one_rank_lists_the_valid_ones_on_all)
     discard(&t);
 }
 
+TEST(an_unknown_cap_on_the_instruction_set_is_an_error)
+{
+    System t = assemble(tridiagonal(T_ROWS));
+    char *old = strdup(getenv("LOWSYNC_SIMD") ? getenv("LOWSYNC_SIMD") : "");
+    setenv("LOWSYNC_SIMD", "sse9", 1);
+    HYPRE_Solver solver = new_solver(30, 1e-10);
+    LS(SetBackend)(solver, "cpu");
+    CHECK(solve(solver, &t).flag == HYPRE_ERROR_GENERIC);
+    CHECK_CONTAINS(LS(GetLastError)(), "avx2");
+    setenv("LOWSYNC_SIMD", old, 1);
+    free(old);
+    LS(Destroy)(solver);
+    discard(&t);
+}
+
 TEST(verbose_writes_one_line_per_solve_on_the_first_rank)
 {
     System t = assemble(tridiagonal(T_ROWS));

@@ -66,7 +66,7 @@ impl Cpu {
             shape,
             storage,
             partials,
-            arch: Some(Arch::new()),
+            arch: Some(crate::host::simd::arch()?),
             b: NonNull::dangling().as_ptr(),
             x: NonNull::dangling().as_ptr(),
             threads: 1,
