@@ -22,7 +22,7 @@ pub(crate) enum Memory {
     Foreign(&'static str),
 }
 
-/// The vectors that a backend holds on this rank, besides `Scratch` and `Candidate`.
+/// The vectors that a backend holds on this rank, besides `Scratch`, `Candidate` and `Detour`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     /// Values per vector. It may be 0.
@@ -35,7 +35,7 @@ impl Shape {
     pub fn columns(&self) -> usize {
         self.basis
             .saturating_add(self.preconditioned)
-            .saturating_add(2)
+            .saturating_add(3)
     }
 
     /// The place of `vector` among the backend's own columns. b and x have none.
@@ -45,6 +45,7 @@ impl Shape {
             Vector::Candidate => Some(1),
             Vector::Basis(j) => Some(2 + j),
             Vector::Preconditioned(j) => Some(2 + self.basis + j),
+            Vector::Detour => Some(self.columns() - 1),
             Vector::Rhs | Vector::Solution => None,
         }
     }

@@ -96,6 +96,10 @@ impl<'a> Space<'a> {
         });
     }
 
+    pub fn copy(&mut self, from: Vector, to: Vector) {
+        self.update(from, to, &[1.0, 0.0]);
+    }
+
     /// This rank's share of [V w]ᵀw.
     pub fn dots(&mut self, v: Block, w: Vector, dots: &mut [f64]) {
         self.sweep(Sweep {
@@ -132,10 +136,10 @@ impl<'a> Space<'a> {
         timed(&mut self.times.matvec, || system.multiply(input, output));
     }
 
-    /// Column 0 = b − A·x.
-    pub fn residual(&mut self, x: Vector) {
+    /// Column j = b − A·x.
+    pub fn residual(&mut self, x: Vector, j: usize) {
         self.counts.matvecs += 1;
-        let (system, r) = (&mut *self.system, Vector::Basis(0));
+        let (system, r) = (&mut *self.system, Vector::Basis(j));
         timed(&mut self.times.matvec, || system.residual(x, r));
     }
 

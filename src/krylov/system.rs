@@ -14,6 +14,8 @@ pub(crate) enum Vector {
     Scratch,
     /// The next x, until it is known to be an improvement.
     Candidate,
+    /// Where the solve goes on from while that is no improvement. Most solves never touch it.
+    Detour,
     /// The caller's b, which is never written.
     Rhs,
     /// The caller's x.

@@ -33,7 +33,7 @@ fn factor(problem: &Problem, variant: Variant, m: usize) -> Factors {
     let mut system = DenseSystem::new(problem, m + 2);
     let mut arnoldi = Arnoldi::new(m + 2).unwrap();
     let space = &mut Space::new(&mut system, false);
-    space.residual(Vector::Solution);
+    space.residual(Vector::Solution, 0);
     arnoldi.start(space, variant, norm(&problem.b));
     // One more step completes what a lagged variant leaves open.
     (0..=m).for_each(|_| arnoldi.step(space, &ALWAYS_AHEAD).unwrap());
@@ -107,7 +107,7 @@ proptest! {
             let factors = factor(&problem, variant, m);
             let bound = match variant {
                 // The carried op(u) drifts as fast as the residual falls.
-                Variant::Pipelined | Variant::Auto => 100.0 * EPSILON * factors.condition(),
+                Variant::Pipelined => 100.0 * EPSILON * factors.condition(),
                 _ => 20.0 * EPSILON,
             };
             let error = factors.relation_error(&problem);

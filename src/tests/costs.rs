@@ -72,10 +72,10 @@ fn each_variant_makes_its_number_of_reductions_per_step() {
 }
 
 #[test]
-fn auto_looks_ahead_in_a_long_solve_and_is_one_sync_in_a_short_one() {
+fn auto_never_looks_ahead_and_is_one_sync_in_a_short_solve() {
     let options = options(50, 1e-8, 500);
     let long = preconditioned(1, 0.8).solve(Variant::Auto, &options).report;
-    assert!(long.counts.overlapped_reductions > long.iterations / 3);
+    assert_eq!(long.counts.overlapped_reductions, 0);
 
     let short = preconditioned(1, 30.0);
     let [auto, one_sync] = [Variant::Auto, Variant::OneSync].map(|v| short.solve(v, &options));

@@ -33,7 +33,7 @@ static Outcome solve_poisoned(System *t, int call, double value, bool is_flexibl
 TEST_EACH_VARIANT(a_non_finite_preconditioner_on_one_rank_stops_all_ranks)
 {
     System t = assemble(tridiagonal(T_ROWS));
-    bool may_look_ahead = variant_is("pipelined") || variant_is("auto");
+    bool may_look_ahead = variant_is("pipelined");
     for (int call = 1; call <= 7; call++) {
         for (int mode = 0; mode < 4; mode++) {
             int calls;

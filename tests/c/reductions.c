@@ -74,7 +74,7 @@ TEST_EACH_VARIANT(only_a_look_ahead_runs_the_operator_with_a_reduction_in_flight
     CHECK_EQUAL(overlapped_calls, o.report.overlapped_reductions);
     if (variant_is("pipelined")) {
         CHECK_RANGE(overlapped_calls, 0.8 * o.iterations, o.iterations);
-    } else if (!variant_is("auto")) {
+    } else {
         CHECK_EQUAL(overlapped_calls, 0);
     }
     discard(&s);

@@ -101,6 +101,30 @@ fn variants_match_hypre_on_some_shared_matrices() {
 }
 
 #[test]
+fn shared_matrices_that_look_singular_or_stalled_converge_in_about_hypres_steps() {
+    let Some(folder) = Folder::with_data() else {
+        return;
+    };
+    for (name, flags) in [
+        ("fs_183_6", "none --restart 100 --tol 1e-6 --random-rhs 1"),
+        ("watt_2", "jacobi --tol 1e-10"),
+        ("orsirr_1", "jacobi --restart 30 --tol 1e-12"),
+    ] {
+        let flags = format!("--precond {flags} --variant auto,mgs --repeat 1 --json");
+        let exit = folder.run(1, &format!("compare data/mm/{name}.mtx.gz {flags}"));
+        let comparison = exit.json();
+        let steps = |solver| number(run_of(runs(&comparison), solver), "iterations");
+        assert_eq!(
+            run_of(runs(&comparison), "auto")["converged"],
+            true,
+            "{name}"
+        );
+        let allowed = 1.15 * steps("hypre-gmres").max(steps("mgs")) + 2.0;
+        assert!(steps("auto") <= allowed, "{name}: {}", steps("auto"));
+    }
+}
+
+#[test]
 #[ignore = "slow: part of make test-full"]
 fn variants_match_hypre_on_generated_matrices_on_1_to_4_ranks() {
     let problems = [

@@ -66,7 +66,7 @@ fn any_thread_count_gives_the_same_bits() {
 fn a_basis_too_large_for_memory_names_its_bytes() {
     let shape = Shape {
         len: 1 << 30,
-        basis: (1 << 20) - 2,
+        basis: (1 << 20) - 3,
         preconditioned: 0,
     };
     let error = Cpu::new(shape).err().unwrap();

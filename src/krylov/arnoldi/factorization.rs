@@ -22,6 +22,8 @@ pub(super) struct Factorization {
     pub hessenberg: Hessenberg,
     /// L, the strict lower triangle of Q₊ᵀQ₊. `lower[j][..j]` is its row j.
     lower: Hessenberg,
+    /// The largest row of L.
+    pub overlap: f64,
     /// The coefficients of the next projection.
     pub h: Vec<f64>,
     pub spare: Vec<f64>,
@@ -41,6 +43,7 @@ impl Factorization {
             lower: Hessenberg::new(capacity)?,
             h: zeros(capacity + 1)?,
             spare: zeros(capacity + 1)?,
+            overlap: 0.0,
             unit: 1.0,
             steps: 0,
             closed: 0,
@@ -49,7 +52,7 @@ impl Factorization {
 
     pub fn start(&mut self, space: &mut Space, beta: f64) {
         self.basis.start(space, beta);
-        (self.unit, self.steps, self.closed) = (1.0, 0, 0);
+        (self.unit, self.overlap, self.steps, self.closed) = (1.0, 0.0, 0, 0);
     }
 
     /// Opens a column of H and returns its index.
@@ -95,6 +98,7 @@ impl Factorization {
     /// L[j, :j] = Qᵀqⱼ, as measured.
     pub fn extend_lower(&mut self, j: usize) {
         (0..j).for_each(|i| self.lower[j][i] = self.basis.dot(i, j));
+        self.overlap = self.overlap.max(norm(&self.lower[j][..j]));
     }
 
     /// h ← (I + L)⁻¹·h, which turns classical coefficients into modified ones.

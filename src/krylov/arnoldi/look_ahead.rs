@@ -1,7 +1,6 @@
-//! When `pipelined` and `auto` look ahead. Every input is a reduced value, so all ranks agree.
+//! When `pipelined` looks ahead. Every input is a reduced value, so all ranks agree.
 
 use super::{Factorization, drift::Drift};
-use crate::types::Variant;
 
 /// What the restart loop knows before a step. Residuals are relative to the cycle's first.
 pub(crate) struct Outlook {
@@ -16,29 +15,8 @@ pub(crate) struct Outlook {
     pub sigma_min: f64,
 }
 
-struct Policy {
-    /// The first step of a cycle that may look ahead.
-    first_step: usize,
-    /// How far above the threshold this step must be expected to end. If it converged, the
-    /// operator spent on the next one would be wasted.
-    margin: f64,
-    /// The share of the threshold that drift may add to the true residual.
-    drift_share: f64,
-}
-
-const PIPELINED: Policy = Policy {
-    first_step: 0,
-    margin: 1.0,
-    drift_share: 1e-2,
-};
-
-/// A short basis has little traffic to save, and the default must waste neither operators nor
-/// iterations.
-const AUTO: Policy = Policy {
-    first_step: 8,
-    margin: 100.0,
-    drift_share: 1e-2,
-};
+/// The share of the threshold that drift may add to the true residual.
+const DRIFT_SHARE: f64 = 1e-2;
 
 pub(super) struct LookAhead {
     drift: Drift,
@@ -82,20 +60,14 @@ impl LookAhead {
 
     /// Whether step j should look ahead. It is settled before the operator runs, with the estimated
     /// γ, so that no result is thrown away.
-    pub fn decide(&mut self, variant: Variant, f: &Factorization, j: usize, o: &Outlook) -> bool {
-        let policy = match variant {
-            Variant::Pipelined => PIPELINED,
-            _ => AUTO,
-        };
+    pub fn decide(&mut self, f: &Factorization, j: usize, o: &Outlook) -> bool {
         if self.carries_image {
             let error = self.drift.error(j, f.hessenberg[j - 1][j]);
-            let allowed = policy.drift_share * o.threshold.max(f64::EPSILON);
+            let allowed = DRIFT_SHARE * o.threshold.max(f64::EPSILON);
             self.drifted |= !error.is_finite() || error * o.residual / o.sigma_min > allowed;
         }
-        o.may_look_ahead
-            && !self.drifted
-            && j >= policy.first_step
-            && o.residual * o.rate > policy.margin * o.threshold
+        // If this step converged, the operator spent on the next would be wasted.
+        o.may_look_ahead && !self.drifted && o.residual * o.rate > o.threshold
     }
 
     pub fn record(&mut self, f: &Factorization, j: usize, looked: bool) {

@@ -62,11 +62,11 @@ impl Arnoldi {
             Variant::Cgs1 => cgs1::step(f, space, j),
             Variant::Cgs2 => cgs2::step(f, space, j),
             Variant::TwoSync => two_sync::step(f, space, j),
-            Variant::OneSync => one_sync::step(f, space, j),
+            Variant::OneSync | Variant::Auto => one_sync::step(f, space, j),
             Variant::LaggedCgs2 => lagged_cgs2::step(f, space, j),
             Variant::Dcgs2 => dcgs2::step(f, space, j),
-            Variant::Pipelined | Variant::Auto => {
-                let look = ahead.decide(self.variant, f, j, outlook);
+            Variant::Pipelined => {
+                let look = ahead.decide(f, j, outlook);
                 pipelined::step(f, ahead, space, j, look)
             }
         }
@@ -79,6 +79,12 @@ impl Arnoldi {
             Variant::Dcgs2 => dcgs2::close(f, space, f.steps),
             _ => f.measure_and_normalize(space, f.steps),
         }
+    }
+
+    /// Whether the basis is seen to have lost its independence. By Paige, Rozložník and Strakoš,
+    /// the cycle has then done all that rounding allows.
+    pub fn is_dependent(&self) -> bool {
+        self.factorization.overlap > 0.5
     }
 
     /// Steps begun in this cycle.
@@ -104,9 +110,9 @@ impl Arnoldi {
         self.look_ahead.drift(j)
     }
 
-    /// Whether this cycle has carried op(u) by recurrence.
-    pub fn has_looked_ahead(&self) -> bool {
-        self.look_ahead.was_used()
+    /// Whether `one-sync` steps might have done better than this cycle's.
+    pub fn took_shortcuts(&self) -> bool {
+        self.look_ahead.was_used() || (self.variant == Variant::TwoSync && self.is_dependent())
     }
 
     pub fn basis(&mut self) -> &mut Basis {

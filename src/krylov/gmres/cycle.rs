@@ -2,6 +2,7 @@
 
 use super::{Change, Solve};
 use crate::krylov::{arnoldi::Outlook, dense::axpy, space::Interrupt, system::Vector};
+use crate::types::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum CycleEnd {
@@ -9,9 +10,9 @@ pub(super) enum CycleEnd {
     Full,
     /// The estimate met the stopping rule.
     Converged,
-    /// The Krylov space is invariant.
+    /// The Krylov space has stopped growing.
     Breakdown,
-    /// The newest column made H numerically singular, and was dropped.
+    /// The newest column made H singular, and was dropped.
     Singular,
     TooSlow,
     Stopped,
@@ -21,9 +22,14 @@ type Verdict = Result<Option<CycleEnd>, Interrupt>;
 
 impl Solve<'_> {
     pub(super) fn cycle(&mut self) -> Result<CycleEnd, Interrupt> {
-        let (options, beta, first) = (self.options, self.residual, self.iterations);
+        let (options, beta, first) = (self.options, self.origin().1, self.iterations);
         let length = options.restart.min(options.max_iterations - first);
-        self.work.arnoldi.start(&mut self.space, self.variant, beta);
+        let variant = if self.trusts_shortcuts {
+            self.variant
+        } else {
+            Variant::OneSync
+        };
+        self.work.arnoldi.start(&mut self.space, variant, beta);
         self.work.least_squares.start(beta);
         if let Change::Failed(_) = self.change {
             self.change = Change::Failed(0);
@@ -34,7 +40,7 @@ impl Solve<'_> {
         for steps in 1..=length {
             let is_last = steps == length;
             let outlook = Outlook {
-                may_look_ahead: !is_last && self.trusts_look_ahead && !self.space.is_flexible(),
+                may_look_ahead: !is_last && !self.space.is_flexible(),
                 residual: expected / beta,
                 rate,
                 threshold: self.rule.threshold / beta,
@@ -51,15 +57,20 @@ impl Solve<'_> {
             }
 
             let work = &mut *self.work;
+            let is_spent = work.arnoldi.is_dependent() && !self.rule.wants_all_steps();
             let open = work.arnoldi.open_column();
             let predicted = open.map(|column| work.least_squares.predict(column));
             // Left to the next step, a converged column would be seen one operator too late.
-            let may_end = |residual| residual == 0.0 || self.rule.is_met(residual, first + steps);
-            if predicted.is_some_and(|residual| is_last || may_end(residual)) {
+            let may_end =
+                |residual| residual == 0.0 || self.rule.is_promising(residual, first + steps);
+            if predicted.is_some_and(|residual| is_last || is_spent || may_end(residual)) {
                 let closed = self.work.arnoldi.close(&mut self.space);
                 if let Some(end) = self.absorb(closed)? {
                     return Ok(end);
                 }
+            }
+            if is_spent {
+                return Ok(CycleEnd::Breakdown);
             }
             let now = match predicted {
                 Some(residual) if self.work.arnoldi.open_column().is_some() => residual,
@@ -94,7 +105,7 @@ impl Solve<'_> {
             }
         }
         let residual = self.work.least_squares.residual();
-        let is_met = self.iterations > before && self.rule.is_met(residual, self.iterations);
+        let is_met = self.iterations > before && self.rule.is_promising(residual, self.iterations);
         Ok(match is_met && self.has_settled()? {
             true => Some(CycleEnd::Converged),
             false => forced,

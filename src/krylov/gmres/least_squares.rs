@@ -3,11 +3,11 @@
 use super::condition::SmallestSingularValue;
 use crate::krylov::dense::{Hessenberg, axpy, norm, zeros};
 
-/// R counts as singular when its smallest singular value falls this far below H's largest entry.
-const SINGULAR: f64 = 1e-14;
+/// Beyond this condition number, y could overflow.
+const HOPELESS: f64 = 1e100;
 
-/// The share of the residual that a regular cycle may give up for a smaller x.
-const SACRIFICE: f64 = 0.01;
+/// Beyond this one, the estimate means little. The system may be singular, or just badly scaled.
+const SUSPECT: f64 = 1e14;
 
 pub(super) struct LeastSquares {
     /// The triangular factor of H.
@@ -52,7 +52,15 @@ impl LeastSquares {
     }
 
     pub fn residual(&self) -> f64 {
-        self.residuals[self.len].abs()
+        self.residual_after(self.len)
+    }
+
+    pub fn residual_after(&self, len: usize) -> f64 {
+        self.residuals[len].abs()
+    }
+
+    pub fn is_ill_conditioned(&self) -> bool {
+        self.sigma_min() <= self.largest / SUSPECT
     }
 
     pub fn sigma_min(&self) -> f64 {
@@ -80,7 +88,7 @@ impl LeastSquares {
         }
     }
 
-    /// Adds a column of H, unless it would make R numerically singular.
+    /// Adds a column of H, unless R could not be solved with it.
     #[must_use]
     pub fn push(&mut self, column: &[f64], drift: f64) -> bool {
         let j = self.len;
@@ -88,7 +96,7 @@ impl LeastSquares {
         let diagonal = a.hypot(b);
         self.largest = column.iter().fold(self.largest, |m, h| m.max(h.abs()));
         self.sigma_min.push(&self.r[j][..j], diagonal);
-        if self.sigma_min() <= SINGULAR * self.largest {
+        if self.sigma_min() <= self.largest / HOPELESS {
             return false;
         }
         (self.r[j][j], self.drifts[j]) = (diagonal, drift);
@@ -99,35 +107,33 @@ impl LeastSquares {
         true
     }
 
-    /// Gives up the last columns where they gain less than their errors cost. On the way to a
+    /// The columns up to the last that surely gains more than its errors cost. On the way to a
     /// singular R, y grows without bound along the null space while the residual stands still.
-    pub fn retreat(&mut self, is_singular: bool) {
-        let (rounding, drift) = self.errors(self.len);
-        let mut best = self.residual() + rounding + drift;
-        // The bound on rounding is far too high for a badly scaled system, so on its own it may
-        // give up only a little.
-        let ceiling = match is_singular {
-            true => f64::INFINITY,
-            false => (1.0 + SACRIFICE) * (self.residual() + 2.0 * drift),
-        };
+    /// The bound is far too high for a badly scaled system, so only a true residual can convict.
+    pub fn safe_len(&mut self) -> usize {
+        let (mut safe, mut best) = (self.len, self.bound(self.len));
         for len in (0..self.len).rev() {
-            let residual = self.residuals[len].abs();
-            if residual >= best.min(ceiling) {
+            if self.residual_after(len) >= best {
                 break;
             }
-            let (rounding, drift) = self.errors(len);
-            if residual + rounding + drift < best || best.is_nan() {
-                (best, self.len) = (residual + rounding + drift, len);
+            let bound = self.bound(len);
+            if bound < best || best.is_nan() {
+                (safe, best) = (len, bound);
             }
         }
+        safe
     }
 
-    /// What rounding and drift in the first `len` columns may add to the true residual.
-    fn errors(&mut self, len: usize) -> (f64, f64) {
+    /// The true residual that the first `len` columns may leave, with rounding and drift.
+    fn bound(&mut self, len: usize) -> f64 {
         self.solve_leading(len);
         let y = &self.y[..len];
         let drift = y.iter().zip(&self.drifts).map(|(y, drift)| y.abs() * drift);
-        (f64::EPSILON * self.largest * norm(y), drift.sum())
+        self.residual_after(len) + f64::EPSILON * self.largest * norm(y) + drift.sum::<f64>()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
     }
 
     pub fn solve(&mut self) -> &mut [f64] {

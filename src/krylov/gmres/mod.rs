@@ -2,15 +2,18 @@
 //!
 //! Every branch depends on reduced values alone, so all ranks take the same one.
 
+mod advance;
 mod condition;
 mod cycle;
 mod least_squares;
 mod orthogonality;
+mod patience;
 mod restart;
 mod stopping;
 
 use std::ops::ControlFlow;
 
+use advance::Origin;
 use least_squares::LeastSquares;
 use orthogonality::Orthogonality;
 use stopping::StoppingRule;
@@ -100,8 +103,10 @@ impl Workspace {
             iterations: 0,
             cycles: 0,
             residual: f64::NAN,
+            origin: Origin::Best,
+            is_noisy: false,
             checked: true,
-            trusts_look_ahead: true,
+            trusts_shortcuts: true,
             met_singularity: false,
             change: Change::Untested,
         };
@@ -119,7 +124,8 @@ enum Change {
     Passed,
 }
 
-/// One solve in progress. `restart.rs` holds its outer loop and `cycle.rs` the inner one.
+/// One solve in progress. `restart.rs` holds its outer loop, `cycle.rs` the inner one, and
+/// `advance.rs` what becomes of x between them.
 struct Solve<'a> {
     space: Space<'a>,
     work: &'a mut Workspace,
@@ -131,8 +137,11 @@ struct Solve<'a> {
     cycles: usize,
     /// ‖b − Ax‖ for the caller's x as it stands.
     residual: f64,
+    origin: Origin,
+    /// The last true residual was visibly off its estimate.
+    is_noisy: bool,
     checked: bool,
-    trusts_look_ahead: bool,
+    trusts_shortcuts: bool,
     met_singularity: bool,
     change: Change,
 }

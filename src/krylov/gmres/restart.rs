@@ -1,13 +1,21 @@
-//! The restart loop. It alone writes the caller's x, and only with a value that it has checked.
+//! The restart loop, and why it ends.
 
-use super::{Change, Failed, Solve, StoppingRule, cycle::CycleEnd};
+use super::{
+    Change, Failed, Solve, StoppingRule,
+    advance::GAP,
+    cycle::CycleEnd,
+    patience::{Patience, Sign},
+};
 use crate::{
     krylov::{space::Interrupt, system::Vector},
     types::StopReason,
 };
 
-/// A true residual this many times its estimate shows that the recurrence cannot be trusted.
-const GAP: f64 = 2.0;
+/// A residual that has fallen this far is taken for rounding error, when naming a failure.
+const ROUNDING: f64 = 1e-12;
+
+/// The relative gap between the two residuals from which rounding in x could steer a cycle.
+const NOISE: f64 = 1e-11;
 
 impl Solve<'_> {
     pub(super) fn run(&mut self) -> Result<StopReason, Failed> {
@@ -18,7 +26,11 @@ impl Solve<'_> {
             }
         };
         match self.begin() {
-            Ok(()) => self.iterate().or_else(blame(StopReason::NonFinite)),
+            Ok(()) => {
+                let end = self.iterate();
+                self.return_to_best();
+                end.or_else(blame(StopReason::NonFinite))
+            }
             Err(interrupt) => blame(StopReason::NonFiniteInput)(interrupt),
         }
     }
@@ -29,10 +41,10 @@ impl Solve<'_> {
         let shares = [Vector::Rhs, Vector::Solution].map(|v| space.share(v));
         let [rhs_norm, guess_norm] = space.norms(shares)?;
         self.residual = if guess_norm == 0.0 {
-            space.update(Vector::Rhs, Vector::Basis(0), &[1.0, 0.0]);
+            space.copy(Vector::Rhs, Vector::Basis(0));
             rhs_norm
         } else {
-            space.residual(Vector::Solution);
+            space.residual(Vector::Solution, 0);
             let share = space.share(Vector::Basis(0));
             space.norms([share])?[0]
         };
@@ -46,6 +58,7 @@ impl Solve<'_> {
     }
 
     fn iterate(&mut self) -> Result<StopReason, Interrupt> {
+        let mut patience = Patience::new(self.residual);
         loop {
             if self.is_converged() {
                 return Ok(StopReason::Converged);
@@ -62,7 +75,7 @@ impl Solve<'_> {
                 basis.collapse(&mut self.space, &[self.residual]);
                 return end.map(|_| StopReason::SlowConvergence);
             }
-            if let Some(reason) = self.conclude(end?)? {
+            if let Some(reason) = self.conclude(end?, &mut patience)? {
                 return Ok(reason);
             }
         }
@@ -73,111 +86,80 @@ impl Solve<'_> {
         self.residual == 0.0 || (settled && self.rule.is_met(self.residual, self.iterations))
     }
 
-    /// Turns a cycle into a new x. Returns a reason if no further cycle could help.
-    fn conclude(&mut self, end: CycleEnd) -> Result<Option<StopReason>, Interrupt> {
-        self.met_singularity |= end == CycleEnd::Singular;
-        self.work.least_squares.retreat(end == CycleEnd::Singular);
-        let (before, estimate) = (self.residual, self.work.least_squares.residual());
-        let is_empty = self.work.least_squares.len() == 0;
+    /// Turns a cycle into a new iterate. Returns a reason if no further cycle is likely to help.
+    fn conclude(
+        &mut self,
+        end: CycleEnd,
+        patience: &mut Patience,
+    ) -> Result<Option<StopReason>, Interrupt> {
+        let least_squares = &self.work.least_squares;
+        let (before, estimate) = (self.origin().1, least_squares.residual());
+        let is_suspect = least_squares.is_ill_conditioned();
+        self.met_singularity |= is_suspect;
+        if least_squares.len() == 0 {
+            self.advance_unchecked()?;
+            return Ok((end != CycleEnd::Stopped).then(|| self.dead_end(false)));
+        }
         let is_last = matches!(end, CycleEnd::Converged | CycleEnd::Stopped)
             || self.iterations >= self.options.max_iterations;
         let waived = self.options.skip_residual_check || self.rule.wants_all_steps();
-
-        if is_empty || (is_last && waived) {
-            self.advance_unchecked()?;
-            if !is_empty || end == CycleEnd::Stopped {
-                return Ok(None);
-            }
-            return Ok(Some(self.dead_end()));
+        if is_last && waived && !is_suspect {
+            return self.advance_unchecked().map(|()| None);
         }
 
-        let after = self.advance_checked()?;
+        // A true residual holds the rounding of x, which can spoil the few directions that a short
+        // cycle has left to remove. hypre's has none. Until that matters, ours saves a sweep.
+        let carries = self.is_noisy && end == CycleEnd::Full && !is_last;
+        let after = self.advance_checked(carries)?;
+        self.is_noisy = (after - estimate).abs() > NOISE * after;
         let is_exhausted = matches!(end, CycleEnd::Breakdown | CycleEnd::Singular);
         if self.residual <= self.rule.threshold {
             // Only the minimum step count or the test on the change in x can ask for more.
+            self.return_to_best();
             if after >= before {
                 self.change = Change::Passed;
             }
             return Ok(is_exhausted.then_some(StopReason::Converged));
         }
+        let misled = after > GAP * estimate;
         if end == CycleEnd::Converged {
             self.observer.false_convergence(after);
+            if !misled {
+                self.rule.aim_lower(after);
+            }
         }
-
-        let misled = after > GAP * estimate;
-        if misled && self.work.arnoldi.has_looked_ahead() {
-            self.trusts_look_ahead = false;
+        let sign = match !misled && after < before / GAP {
+            true => Sign::Recovering,
+            false if is_suspect => Sign::Suspect,
+            false => Sign::None,
+        };
+        let is_spent = patience.is_spent(after, sign, self.rule.threshold);
+        let disappoints = misled || self.is_on_detour() || after / estimate > before / after;
+        if disappoints && self.work.arnoldi.took_shortcuts() {
+            self.trusts_shortcuts = false;
+            self.return_to_best();
             return Ok(None);
         }
+
         let must_go_on = self.rule.wants_all_steps() && !is_exhausted;
         let was_cut_short = end == CycleEnd::Stopped
             || (end == CycleEnd::Full && self.work.arnoldi.steps() < self.options.restart);
-        if !self.rule.has_stalled(before, after) || must_go_on || (was_cut_short && !misled) {
-            return Ok(None);
-        }
-        Ok(Some(match misled || end == CycleEnd::Converged {
-            true => StopReason::AccuracyLimit,
-            false => self.dead_end(),
-        }))
+        let gives_up = is_spent && !must_go_on && (misled || !was_cut_short);
+        Ok(gives_up.then(|| self.dead_end(misled || end == CycleEnd::Converged)))
     }
 
     /// No step can help, so a residual within the threshold is final whatever else was asked.
-    fn dead_end(&self) -> StopReason {
+    fn dead_end(&self, was_misled: bool) -> StopReason {
+        // A basis also turns dependent at rounding level, which says nothing about the matrix.
+        let is_rounding = self.residual <= ROUNDING * self.rule.first_residual;
         if self.residual <= self.rule.threshold {
             StopReason::Converged
-        } else if self.met_singularity {
+        } else if self.met_singularity && !is_rounding {
             StopReason::Singular
+        } else if was_misled || is_rounding {
+            StopReason::AccuracyLimit
         } else {
             StopReason::Stagnation
         }
-    }
-
-    /// `Vector::Candidate` = x + M⁻¹·Q·y.
-    pub(super) fn build_candidate(&mut self) {
-        let y = self.work.least_squares.solve();
-        self.work.arnoldi.basis().expand(&mut self.space, y);
-        let space = &mut self.space;
-        space.update(Vector::Solution, Vector::Candidate, &[1.0, 1.0]);
-    }
-
-    fn accept_candidate(&mut self, residual: f64) {
-        self.residual = residual;
-        let space = &mut self.space;
-        space.update(Vector::Candidate, Vector::Solution, &[1.0, 0.0]);
-    }
-
-    /// Takes the cycle's x if its true residual, which is returned, is an improvement.
-    fn advance_checked(&mut self) -> Result<f64, Interrupt> {
-        self.build_candidate();
-        let space = &mut self.space;
-        space.residual(Vector::Candidate);
-        // The norm of x shows an infinity that an empty column of A would hide.
-        let shares = [Vector::Basis(0), Vector::Candidate].map(|v| space.share(v));
-        let norms = space.norms(shares);
-        match norms {
-            Ok([after, _]) if after < self.residual => self.accept_candidate(after),
-            _ => space.residual(Vector::Solution),
-        }
-        Ok(norms?[0])
-    }
-
-    /// Takes the cycle's x if it is finite, with the residual that the recurrence gives.
-    fn advance_unchecked(&mut self) -> Result<(), Interrupt> {
-        if self.work.least_squares.len() > 0 {
-            self.build_candidate();
-            let share = self.space.share(Vector::Candidate);
-            if let Err(interrupt) = self.space.norms([share]) {
-                self.space.residual(Vector::Solution);
-                return Err(interrupt);
-            }
-            self.accept_candidate(self.work.least_squares.residual());
-            self.checked = false;
-        }
-        let residual = self.work.least_squares.residual_vector();
-        self.work
-            .arnoldi
-            .basis()
-            .collapse(&mut self.space, residual);
-        Ok(())
     }
 }

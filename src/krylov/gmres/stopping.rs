@@ -1,19 +1,20 @@
-//! hypre's stopping rule, and the tests for a solve that has stopped making progress.
+//! hypre's stopping rule.
 
 use crate::types::Options;
 
-/// A cycle that removes less than this share of the residual has stalled.
-const STALL: f64 = 1e-8;
+/// How far below the threshold the estimate may have to go.
+const LOWEST_AIM: f64 = 0.1;
 
 pub(super) struct StoppingRule {
     pub threshold: f64,
     /// What a relative residual is relative to: ‖b‖, or 1 if that is 0.
     pub reference: f64,
-    first_residual: f64,
+    pub first_residual: f64,
     min_iterations: usize,
     factor_limit: f64,
     average_factor: f64,
-    last_gain: f64,
+    /// The share of the threshold at which an estimate ends a cycle.
+    aim: f64,
 }
 
 impl StoppingRule {
@@ -26,12 +27,22 @@ impl StoppingRule {
             min_iterations: options.min_iterations,
             factor_limit: options.convergence_factor,
             average_factor: 0.0,
-            last_gain: 0.0,
+            aim: 1.0,
         }
     }
 
     pub fn is_met(&self, residual: f64, iteration: usize) -> bool {
         residual <= self.threshold && iteration >= self.min_iterations
+    }
+
+    /// Whether an estimate is low enough to look at the true residual.
+    pub fn is_promising(&self, estimate: f64, iteration: usize) -> bool {
+        self.is_met(estimate / self.aim, iteration)
+    }
+
+    /// Leaves room for the rounding that has just made a true residual miss the threshold.
+    pub fn aim_lower(&mut self, missed: f64) {
+        self.aim = (self.aim * (self.threshold / missed).max(0.5)).max(LOWEST_AIM);
     }
 
     /// With no threshold to meet, the caller wants every step up to the limit.
@@ -48,13 +59,5 @@ impl StoppingRule {
         let old = std::mem::replace(&mut self.average_factor, new);
         let weight = 1.0 - (new - old).abs() / new.max(old);
         weight * new > self.factor_limit
-    }
-
-    /// Whether a cycle from one true residual to another leaves no hope for the next. A tiny gain
-    /// that is growing does: restarted GMRES can escape from near-stagnation.
-    pub fn has_stalled(&mut self, before: f64, after: f64) -> bool {
-        let gain = 1.0 - after / before;
-        let last_gain = std::mem::replace(&mut self.last_gain, gain);
-        gain <= 0.0 || gain <= STALL.min(last_gain)
     }
 }

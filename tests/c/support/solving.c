@@ -129,10 +129,16 @@ static HYPRE_Int set_up(HYPRE_Solver data, HYPRE_ParCSRMatrix A, HYPRE_ParVector
 {
     Preconditioner *self = (Preconditioner *)data;
     self->setups++;
+    release(self);
+    if (self->kind == ILU) {
+        HYPRE_ILUCreate(&self->ilu);
+        HYPRE_ILUSetTol(self->ilu, 0);
+        HYPRE_ILUSetMaxIter(self->ilu, 1);
+        return HYPRE_ILUSetup(self->ilu, A, b, x);
+    }
     if (self->kind != AMG) {
         return 0;
     }
-    release(self);
     HYPRE_BoomerAMGCreate(&self->amg);
     HYPRE_BoomerAMGSetTol(self->amg, 0);
     HYPRE_BoomerAMGSetMaxIter(self->amg, 1);
@@ -151,6 +157,8 @@ static HYPRE_Int apply(HYPRE_Solver data, HYPRE_ParCSRMatrix A, HYPRE_ParVector 
     }
     if (self->kind == AMG) {
         HYPRE_BoomerAMGSolve(self->amg, A, r, z);
+    } else if (self->kind == ILU) {
+        HYPRE_ILUSolve(self->ilu, A, r, z);
     } else if (self->kind == JACOBI) {
         HYPRE_ParCSRDiagScale(NULL, A, r, z);
     } else {
@@ -171,8 +179,11 @@ void release(Preconditioner *preconditioner)
 {
     if (preconditioner->amg) {
         HYPRE_BoomerAMGDestroy(preconditioner->amg);
-        preconditioner->amg = NULL;
     }
+    if (preconditioner->ilu) {
+        HYPRE_ILUDestroy(preconditioner->ilu);
+    }
+    preconditioner->amg = preconditioner->ilu = NULL;
 }
 
 void alternate_scale(Preconditioner *self, HYPRE_ParVector z)

@@ -40,13 +40,13 @@ Outcome solve_with_hypre(HYPRE_Solver solver, System *system);
 /* hypre's flag for a bad argument. */
 #define BAD_ARGUMENT(position) (HYPRE_ERROR_ARG | (position) << 3)
 
-typedef enum { IDENTITY, JACOBI, AMG } Kind;
+typedef enum { IDENTITY, JACOBI, AMG, ILU } Kind;
 
 /* A preconditioner that counts its calls, and can be made to misbehave. */
 typedef struct Preconditioner Preconditioner;
 struct Preconditioner {
     Kind kind;
-    HYPRE_Solver amg;
+    HYPRE_Solver amg, ilu;
     int setups, calls;
     /* Optional: runs after each application, when `calls` includes it. */
     void (*then)(Preconditioner *self, HYPRE_ParVector z);

@@ -14,6 +14,8 @@ struct Problem {
     double parameter;
     /* Points along each edge of a grid. */
     int side;
+    /* Which one, where `fill` serves several. */
+    int family;
     /* These are optional: a factor on A, the components of b and x, and a lopsided partition. */
     double scale;
     int components;
