@@ -47,7 +47,7 @@ impl Solve<'_> {
                 sigma_min: self.work.least_squares.sigma_min(),
             };
             self.space
-                .adapt(first + steps, expected / self.rule.reference);
+                .adapt(first + steps, expected / self.rule.scale);
             let step = self.work.arnoldi.step(&mut self.space, &outlook);
             if step.is_ok() && !is_last && steps % options.pipeline_depth != 0 {
                 continue;

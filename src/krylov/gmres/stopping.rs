@@ -9,6 +9,8 @@ pub(super) struct StoppingRule {
     pub threshold: f64,
     /// What a relative residual is relative to: ‖b‖, or 1 if that is 0.
     pub reference: f64,
+    /// What the tolerance is relative to: ‖b‖, or ‖r₀‖ if that is 0.
+    pub scale: f64,
     pub first_residual: f64,
     min_iterations: usize,
     factor_limit: f64,
@@ -23,6 +25,7 @@ impl StoppingRule {
         Self {
             threshold: (options.tolerance * or(first_residual)).max(options.absolute_tolerance),
             reference: or(1.0),
+            scale: or(first_residual),
             first_residual,
             min_iterations: options.min_iterations,
             factor_limit: options.convergence_factor,
