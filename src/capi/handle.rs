@@ -35,13 +35,19 @@ pub(super) unsafe fn try_setup(
     x: HYPRE_ParVector,
 ) -> Result<()> {
     let work = |call: &Call, engine: &mut Engine| {
+        // MGR gives a smoother no vectors. Once the ranks agree on that, the work is Solve's.
+        let deferral = Error::argument(3, "the right-hand side and the solution vector are null");
+        let mut request = call.request(a, b, x);
+        if !a.is_null() && b.is_null() && x.is_null() {
+            request.options = request.options.and(Err(deferral.clone()));
+        }
         // SAFETY: the caller vouches for the solver, and for the objects in the request.
         unsafe {
             lowsync_gmres_mark_set_up(solver, false);
-            engine
-                .setup(call.request(a, b, x))
-                .inspect_err(|_| call.forget())?;
-            lowsync_gmres_mark_set_up(solver, true);
+            match engine.setup(request).inspect_err(|_| call.forget()) {
+                Err(error) if error != deferral => return Err(error),
+                _ => lowsync_gmres_mark_set_up(solver, true),
+            }
         }
         flags::clear_message();
         Ok(())
