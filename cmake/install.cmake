@@ -40,7 +40,7 @@ write_basic_package_version_file(package/lowsyncConfigVersion.cmake COMPATIBILIT
 install(DIRECTORY "${PROJECT_BINARY_DIR}/package/" DESTINATION "${package_dir}")
 install(FILES cmake/lowsyncHypre.cmake cmake/lowsyncTargets.cmake DESTINATION "${package_dir}")
 
-set(hypre_cflags "${hypre_include}" ${lowsync_MPI_INCLUDE_DIRS})
+set(hypre_cflags "${hypre_include}" ${lowsync_MPI_INCLUDE_DIRS} ${lowsync_HYPRE_OTHER_INCLUDE_DIRS})
 list(TRANSFORM hypre_cflags PREPEND -I)
 if(lowsync_MPI)
   # In C++, mpi.h would otherwise need a library for bindings that MPI has since removed.

@@ -5,34 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{config::Config, flags::Flags, locate::Hypre, setting};
-
-/// What a static hypre needs beside MPI, which its archive cannot say.
-pub fn dependencies(hypre: &Hypre) -> Flags {
-    let given = setting("HYPRE_LIBS");
-    if !hypre.is_static() {
-        return Flags::default();
-    }
-    Flags::parse(&given.unwrap_or_else(|| usual_dependencies(&hypre.config)))
-}
-
-fn usual_dependencies(config: &Config) -> String {
-    let cuda_home = setting("CUDA_HOME").unwrap_or("/usr/local/cuda".into());
-    let cuda = format!("-L{cuda_home}/lib64 -lcudart -lstdc++");
-    let needs = [
-        (config.has("HYPRE_USING_DSUPERLU"), "-lsuperlu_dist"),
-        (!config.has("HYPRE_USING_HYPRE_LAPACK"), "-llapack"),
-        (!config.has("HYPRE_USING_HYPRE_BLAS"), "-lblas"),
-        (config.has("HYPRE_USING_CUSPARSE"), "-lcusparse"),
-        (config.has("HYPRE_USING_CURAND"), "-lcurand"),
-        (config.has("HYPRE_USING_CUBLAS"), "-lcublas"),
-        (config.has("HYPRE_USING_CUSOLVER"), "-lcusolver"),
-        (config.has("HYPRE_USING_CUDA"), &cuda),
-        (true, "-lm"),
-    ];
-    let needed = needs.iter().filter(|(needed, _)| *needed);
-    needed.map(|(_, flag)| *flag).collect::<Vec<_>>().join(" ")
-}
+use crate::{flags::Flags, locate::Hypre};
 
 pub fn hypre(hypre: &Hypre, out: &Path) -> io::Result<()> {
     if hypre.is_static() {
@@ -74,7 +47,9 @@ pub fn run_path(hypre: &Hypre, others: &[&Flags]) -> Vec<String> {
     let own = hypre.library.parent().filter(|_| !hypre.is_static());
     let others = others.iter().flat_map(|flags| flags.library_dirs.clone());
     let dirs = own.map(|dir| dir.display().to_string()).into_iter();
-    dirs.chain(others).filter(|dir| !is_system(dir)).collect()
+    // The CUDA toolkit's stubs are for linking only, and would hide the driver.
+    let is_needed = |dir: &String| !is_system(dir) && !Path::new(dir).ends_with("stubs");
+    dirs.chain(others).filter(is_needed).collect()
 }
 
 fn is_system(dir: &str) -> bool {

@@ -7,6 +7,8 @@ mod locate;
 mod mismatch;
 mod mpi;
 mod record;
+mod requirements;
+mod toolkit;
 #[cfg(feature = "vendored")]
 mod vendored;
 
@@ -60,14 +62,15 @@ fn build() -> Result<(), String> {
         mismatch::check_mpi(&hypre, &library, &mpi.include_dirs)?;
     }
 
+    let dependencies = requirements::of(&hypre, &out);
     let mut includes = vec![hypre.include.clone()];
-    includes.extend(mpi.include_dirs.iter().map(PathBuf::from));
-    let openmp = compile_shim(&includes)?;
+    let others = mpi.include_dirs.iter().chain(&dependencies.include_dirs);
+    includes.extend(others.map(PathBuf::from));
+    let openmp = compile_shim(&includes).map_err(|e| requirements::explain(&hypre.config, e))?;
     generate_bindings(&includes, &out)?;
 
     let in_out = |e| format!("{}: {e}", out.display());
     link::hypre(&hypre, &out).map_err(in_out)?;
-    let dependencies = link::dependencies(&hypre);
     let others = [&dependencies, &mpi, &openmp];
     others.into_iter().for_each(Flags::link);
     // Cargo passes no run path on, so each package that links a program sets its own from this.
@@ -75,6 +78,13 @@ fn build() -> Result<(), String> {
     println!("cargo::metadata=run_path={}", run_path.join(":"));
     for dir in &run_path {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{dir}");
+    }
+
+    if hypre.config.has("HYPRE_USING_CUDA") {
+        match toolkit::nvcc() {
+            Ok(nvcc) => println!("cargo::metadata=nvcc={}", nvcc.display()),
+            Err(cause) => println!("cargo::warning=runs will need NVRTC, as there is {cause}"),
+        }
     }
 
     let cmake = record::cmake(&hypre, &dependencies, &mpi, &openmp, &run_path);

@@ -48,6 +48,10 @@ pub fn cmake(
     let variables = [
         ("HYPRE_INCLUDE_DIR", hypre.include.display().to_string()),
         ("HYPRE_LIBRARY", hypre.library.display().to_string()),
+        (
+            "HYPRE_OTHER_INCLUDE_DIRS",
+            dependencies.include_dirs.join(";"),
+        ),
         ("HYPRE_LIBS", dependencies.link_words().join(";")),
         ("MPI", u8::from(hypre.config.has_mpi()).to_string()),
         ("MPI_INCLUDE_DIRS", mpi.include_dirs.join(";")),

@@ -1,0 +1,31 @@
+//! Where the CUDA toolkit is.
+
+use std::{env, path::PathBuf};
+
+use crate::{flags::Flags, setting};
+
+/// `CUDA_HOME`, or else the toolkit of the nvcc on the path, or else the usual place.
+pub fn home() -> PathBuf {
+    let on_path = || {
+        let path = env::var_os("PATH")?;
+        let bin = env::split_paths(&path).find(|dir| dir.join("nvcc").is_file())?;
+        Some(bin.parent()?.into())
+    };
+    let home = setting("CUDA_HOME").map(PathBuf::from).or_else(on_path);
+    home.unwrap_or("/usr/local/cuda".into())
+}
+
+pub fn nvcc() -> Result<PathBuf, String> {
+    let nvcc = home().join("bin/nvcc");
+    let missing = format!("no {}: set CUDA_HOME to the CUDA toolkit", nvcc.display());
+    nvcc.is_file().then_some(nvcc).ok_or(missing)
+}
+
+/// What any object that nvcc compiled needs.
+pub fn runtime() -> Flags {
+    let dirs = ["lib64", "lib"].map(|dir| home().join(dir));
+    let mut flags = Flags::parse("-lcudart -lstdc++");
+    let dir = dirs.iter().find(|dir| dir.join("libcudart.so").is_file());
+    (flags.library_dirs).extend(dir.map(|dir| dir.display().to_string()));
+    flags
+}
