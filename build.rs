@@ -1,6 +1,6 @@
-//! Link options for liblowsync.so, and for this package's tests and examples.
+//! The CUDA kernels, and link options for liblowsync.so and this package's tests and examples.
 
-use std::{env, io, os::unix::fs::symlink, path::Path};
+use std::{env, fs, io, os::unix::fs::symlink, path::Path, process::Command};
 
 const SONAME: &str = concat!("liblowsync.so.", env!("CARGO_PKG_VERSION_MAJOR"));
 
@@ -16,13 +16,39 @@ fn main() -> io::Result<()> {
     if let Ok(dir) = env::var("DEP_HYPRE_EMPTY_ARCHIVE_DIR") {
         println!("cargo::rustc-link-arg-cdylib=-L{dir}");
     }
-    link_soname()
+    let out = env::var_os("OUT_DIR").unwrap_or_default();
+    compile_kernels(out.as_ref())?;
+    link_soname(out.as_ref())
+}
+
+/// With a CUDA hypre, the kernels are compiled here for every generation of GPU that nvcc knows,
+/// and as PTX for later ones, so that a run needs only the driver.
+fn compile_kernels(out: &Path) -> io::Result<()> {
+    const SOURCE: &str = "kernels/sweeps.cu";
+    let image = out.join("sweeps.fatbin");
+    let Some(nvcc) = env::var_os("DEP_HYPRE_NVCC") else {
+        return fs::write(image, []);
+    };
+    println!("cargo::rerun-if-changed={SOURCE}");
+    let mut command = Command::new(nvcc);
+    command.args(["--fatbin", "--std=c++17", "--gpu-architecture=all-major"]);
+    command.args(["--threads", &env::var("NUM_JOBS").unwrap_or("1".into())]);
+    // The host's compiler only preprocesses.
+    command.args(["--allow-unsupported-compiler", SOURCE, "-o"]);
+    let output = command.arg(&image).output()?;
+    if output.status.success() {
+        return Ok(());
+    }
+    println!("cargo::warning=runs will need NVRTC, as nvcc failed on the kernels:");
+    for line in String::from_utf8_lossy(&output.stderr).lines() {
+        println!("cargo::warning={line}");
+    }
+    fs::write(image, [])
 }
 
 /// Programs ask for the library by its soname, so the build directory needs that name too.
-fn link_soname() -> io::Result<()> {
-    let out = env::var_os("OUT_DIR").unwrap_or_default();
-    let Some(profile_dir) = Path::new(&out).ancestors().nth(3) else {
+fn link_soname(out: &Path) -> io::Result<()> {
+    let Some(profile_dir) = out.ancestors().nth(3) else {
         return Ok(());
     };
     match symlink("liblowsync.so", profile_dir.join(SONAME)) {

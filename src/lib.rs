@@ -20,6 +20,7 @@ mod backend;
 
 mod parcsr;
 
+mod gpu;
 mod host;
 mod krylov;
 
@@ -31,8 +32,8 @@ mod tests;
 pub use backend::cuda::cuda_summary;
 pub use host::simd::simd_level;
 pub use parcsr::{
-    AmgOptions, Baseline, BaselineReport, Coarsening, Comm, Interpolation, Matrix, Preconditioner,
-    Runtime, Smoother, Vector,
+    AmgOptions, Baseline, BaselineReport, Coarsening, Comm, Interpolation, Location, Matrix,
+    Preconditioner, Runtime, Smoother, Vector,
 };
 pub use solver::Solver;
 pub use types::{

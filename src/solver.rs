@@ -103,7 +103,7 @@ impl<'r> Solver<'r> {
         let request = Request {
             a: a.raw(),
             b: b.raw(),
-            x: x.raw(),
+            x: x.raw_mut(),
             // The engine shares a fault in the options with the other ranks, at no extra cost.
             options: admitted.map(|()| self.options),
             preconditioner: preconditioner.map(Preconditioner::callbacks),

@@ -1,13 +1,13 @@
 //! The command line.
 
-use std::{fmt::Debug, path::PathBuf, str::FromStr};
+use std::{env, fmt::Debug, path::PathBuf, str::FromStr};
 
 use clap::{
     Args, Parser, Subcommand, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
     value_parser,
 };
-use lowsync::{AmgOptions, Coarsening, Interpolation, Options, Smoother, Variant};
+use lowsync::{AmgOptions, Coarsening, Interpolation, Location, Options, Smoother, Variant};
 
 use crate::{output::bad_input, problems::Problem};
 
@@ -28,6 +28,16 @@ pub enum Command {
     Compare(CompareArgs),
     /// Describe this build, or a matrix
     Info(InfoArgs),
+}
+
+impl Command {
+    pub fn common(&self) -> Option<&CommonArgs> {
+        match self {
+            Self::Solve(args) => Some(&args.common),
+            Self::Compare(args) => Some(&args.common),
+            Self::Info(_) => None,
+        }
+    }
 }
 
 const DEFAULT_RESTART: &str = "50";
@@ -115,6 +125,9 @@ pub struct CommonArgs {
     /// The initial guess [default: 0]
     #[arg(long, value_name = "FILE")]
     pub guess: Option<PathBuf>,
+    /// Where to keep it [default: device, with a CUDA build of hypre and a GPU]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Location::ALL))]
+    pub memory: Option<Location>,
 
     #[command(flatten)]
     gmres: GmresArgs,
@@ -200,6 +213,15 @@ impl Precond {
 }
 
 impl CommonArgs {
+    /// Without `--memory` it is the device, unless something else that was asked for needs the host.
+    pub fn preferred_memory(&self) -> Location {
+        let wants_cpu = env::var_os("LOWSYNC_BACKEND").is_some_and(|name| name == "cpu");
+        match wants_cpu || !self.preconditioner.amg().runs_on_device() {
+            true => self.memory.unwrap_or(Location::Host),
+            false => self.memory.unwrap_or(Location::Device),
+        }
+    }
+
     pub fn options(&self, variant: Option<Variant>, restart: usize) -> Options {
         let mut options = Options::default();
         options.variant = variant;

@@ -22,9 +22,9 @@ use std::{
 };
 
 use clap::Parser;
-use lowsync::{Result, Runtime};
+use lowsync::{ErrorKind, Location, Result, Runtime};
 
-use args::{Cli, Command};
+use args::{Cli, Command, CommonArgs};
 
 const NOT_CONVERGED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -41,7 +41,15 @@ fn main() -> ExitCode {
         Err(request) if !request.use_stderr() => request.exit(),
         parsed => parsed,
     };
-    let runtime = Runtime::start().expect("this is the first start");
+    let common = parsed.as_ref().ok().and_then(|cli| cli.command.common());
+    let memory = common.map_or(Location::Host, CommonArgs::preferred_memory);
+    let runtime = match Runtime::start_preferring(memory) {
+        Ok(runtime) => runtime,
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "lowsync: {error}");
+            return ExitCode::from(BAD_INPUT);
+        }
+    };
     let is_root = runtime.world().rank() == 0;
 
     // Nothing more can be said if standard error is closed.
@@ -61,6 +69,14 @@ fn main() -> ExitCode {
 
 fn run(runtime: &Runtime, command: &Command) -> Result<bool> {
     let comm = runtime.world();
+    let memory = command.common().and_then(|args| args.memory);
+    match runtime.require_device() {
+        Err(cause) if memory == Some(Location::Device) => return Err(cause),
+        Err(cause) if cause.kind() == ErrorKind::Device && comm.rank() == 0 => {
+            let _ = writeln!(io::stderr(), "lowsync: solving in host memory: {cause}");
+        }
+        _ => {}
+    }
     let outcome = match command {
         Command::Solve(args) => solve::run(comm, args),
         Command::Compare(args) => compare::run(comm, args),

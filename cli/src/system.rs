@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, path::Path, time::Instant};
 
-use lowsync::{Comm, Matrix, Options, Preconditioner, Result, Vector};
+use lowsync::{Comm, Location, Matrix, Options, Preconditioner, Result, Vector};
 use lowsync_formats::{Part, read_matrix, read_vector};
 use serde_json::{Value, json};
 
@@ -126,6 +126,7 @@ impl<'r> System<'r> {
             rows: a.rows(),
             nonzeros: self.nonzeros,
             ranks: a.comm().size(),
+            memory: a.comm().location(),
             preconditioner: kind,
             setup_seconds: a.comm().max(start.elapsed().as_secs_f64()),
         };
@@ -182,6 +183,7 @@ pub struct Header {
     rows: u64,
     nonzeros: u64,
     ranks: usize,
+    memory: Location,
     preconditioner: Precond,
     setup_seconds: f64,
 }
@@ -193,6 +195,7 @@ impl Header {
             "rows": self.rows,
             "nonzeros": self.nonzeros,
             "ranks": self.ranks,
+            "memory": self.memory.name(),
             "preconditioner": self.preconditioner.name(),
             "setup_seconds": self.setup_seconds,
         })
@@ -209,8 +212,15 @@ impl Header {
                 seconds(self.setup_seconds)
             ),
         };
+        let memory = match self.memory {
+            Location::Device => ", in device memory",
+            _ => "",
+        };
         vec![
-            ("matrix", format!("{name}: {rows}, {nonzeros}, on {ranks}")),
+            (
+                "matrix",
+                format!("{name}: {rows}, {nonzeros}, on {ranks}{memory}"),
+            ),
             ("preconditioner", preconditioner),
         ]
     }

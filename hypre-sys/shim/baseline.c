@@ -1,18 +1,10 @@
 /* hypre's own GMRES and COGMRES, with their work counted in their function tables. */
-#include <time.h>
-
 #include "_hypre_parcsr_ls.h"
 #include "shim.h"
 
 /* The inner products take no context, so the count cannot travel with the solver. */
 static _Thread_local lowsync_tally tally;
-
-static double now(void)
-{
-    struct timespec t;
-    clock_gettime(CLOCK_MONOTONIC, &t);
-    return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
-}
+static _Thread_local lowsync_clock timer;
 
 /* Each inner product, single or batched, is one MPI_Allreduce. */
 
@@ -41,9 +33,9 @@ static HYPRE_Int gmres_dot(void *x, void *y, HYPRE_Int *tags, HYPRE_Complex **re
 static HYPRE_Int matvec(void *data, HYPRE_Complex alpha, void *A, void *x, HYPRE_Complex beta,
                         void *y)
 {
-    double start = now();
+    timer.start(timer.data);
     HYPRE_Int flag = hypre_ParKrylovMatvec(data, alpha, A, x, beta, y);
-    tally.matvec_seconds += now() - start;
+    timer.stop(timer.data, false);
     tally.matvecs++;
     return flag;
 }
@@ -51,9 +43,9 @@ static HYPRE_Int matvec(void *data, HYPRE_Complex alpha, void *A, void *x, HYPRE
 static HYPRE_Int precondition(void *settings, void *A, void *b, void *x)
 {
     const lowsync_settings *s = settings;
-    double start = now();
+    timer.start(timer.data);
     HYPRE_Int flag = s->precond(s->precond_data, s->precond_matrix ? s->precond_matrix : A, b, x);
-    tally.precond_seconds += now() - start;
+    timer.stop(timer.data, true);
     tally.precond_applications++;
     return flag;
 }
@@ -83,10 +75,12 @@ static HYPRE_Int precondition(void *settings, void *A, void *b, void *x)
     } while (0)
 
 lowsync_tally lowsync_baseline_solve(lowsync_family family, lowsync_settings settings,
-                                     HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x)
+                                     lowsync_clock clock, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
+                                     HYPRE_ParVector x)
 {
     HYPRE_Solver solver;
     tally = (lowsync_tally){0};
+    timer = clock;
     if (family == LOWSYNC_COGMRES) {
         HYPRE_ParCSRCOGMRESCreate(hypre_ParCSRMatrixComm(A), &solver);
         HYPRE_ParCSRCOGMRESSetUnroll(solver, 8);

@@ -67,6 +67,13 @@ void lowsync_view_point(HYPRE_ParVector view, HYPRE_ParVector like, double *data
     *local = *hypre_ParVectorLocalVector(like);
     hypre_VectorData(local) = data;
     hypre_VectorOwnsData(local) = 0;
+    /* Beside managed vectors that hypre works on from the host, ours are plain host memory, which
+     * it must not copy as if from device to device. */
+    HYPRE_MemoryLocation label = hypre_VectorMemoryLocation(local);
+    if (hypre_GetActualMemLocation(label) == hypre_MEMORY_UNIFIED &&
+        memory_of(label) == LOWSYNC_MEMORY_HOST) {
+        hypre_VectorMemoryLocation(local) = HYPRE_MEMORY_HOST;
+    }
 #ifdef hypre_VectorOwnsTags
     hypre_VectorOwnsTags(local) = 0;
 #endif

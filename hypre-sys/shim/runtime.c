@@ -4,7 +4,7 @@
 #include "_hypre_utilities.h"
 #include "shim.h"
 
-bool lowsync_runtime_start(void)
+bool lowsync_mpi_start(void)
 {
     int running = 1;
 #ifndef HYPRE_SEQUENTIAL
@@ -14,15 +14,18 @@ bool lowsync_runtime_start(void)
         MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     }
 #endif
+    return !running;
+}
+
+void lowsync_runtime_start(void)
+{
+    lowsync_mpi_start();
 #if HYPRE_RELEASE_NUMBER >= 22900
     HYPRE_Initialize();
 #else
     HYPRE_Init();
 #endif
-    /* The Rust API assembles from host slices. */
-    HYPRE_SetMemoryLocation(HYPRE_MEMORY_HOST);
-    HYPRE_SetExecutionPolicy(HYPRE_EXEC_HOST);
-    return !running;
+    lowsync_device_select(false);
 }
 
 void lowsync_runtime_stop(bool stop_mpi)

@@ -14,8 +14,10 @@
 
 /* runtime.c */
 
-/* Starts hypre, and MPI unless it runs already. Returns whether it started MPI. */
-bool lowsync_runtime_start(void);
+/* Starts MPI unless it runs already. Returns whether it did. */
+bool lowsync_mpi_start(void);
+/* Starts MPI likewise, and hypre, on the host. */
+void lowsync_runtime_start(void);
 void lowsync_runtime_stop(bool stop_mpi);
 /* The MPI library's description of itself, or an empty string without MPI. */
 void lowsync_mpi_version(char *text, size_t capacity);
@@ -119,6 +121,18 @@ lowsync_device_info lowsync_device_describe(void);
 /* hypre aborts the job if this fails. */
 void *lowsync_device_allocate(size_t bytes);
 void lowsync_device_free(void *memory);
+/* Copies `count` values one way, after the work that hypre has queued. */
+void lowsync_device_copy(double *device, double *host, size_t count, bool to_device);
+
+/* Whether hypre is a CUDA build. Only then may the following be called. */
+bool lowsync_device_is_cuda(void);
+/* Deals the devices of each node out to its ranks. Collective, after MPI starts and before hypre. */
+void lowsync_device_bind(void);
+/* Readies hypre's streams and libraries, and makes it work on the device. */
+void lowsync_device_start(void);
+/* Whether hypre makes its objects, and works on them, on the device or on the host. */
+void lowsync_device_select(bool on_device);
+void lowsync_device_migrate(HYPRE_ParCSRMatrix A);
 
 /* halo.c */
 
@@ -241,12 +255,19 @@ bool lowsync_is_boomeramg(HYPRE_PtrToParSolverFcn solve);
 
 typedef struct {
     size_t iterations, reductions, matvecs, precond_applications;
-    double matvec_seconds, precond_seconds;
     bool converged;
 } lowsync_tally;
 
+/* Called around each matvec and each application of the preconditioner. */
+typedef struct {
+    void (*start)(void *data);
+    void (*stop)(void *data, bool was_precond);
+    void *data;
+} lowsync_clock;
+
 /* One solve by hypre's GMRES or COGMRES, from Create to Destroy. The preconditioner is set up. */
 lowsync_tally lowsync_baseline_solve(lowsync_family family, lowsync_settings settings,
-                                     HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x);
+                                     lowsync_clock clock, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
+                                     HYPRE_ParVector x);
 
 #endif

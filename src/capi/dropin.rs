@@ -4,7 +4,14 @@
 //! A solve is forwarded for something that hypre itself needs to be the same on all ranks, or for
 //! an error that the ranks have agreed on.
 
-use std::{env, fmt::Display, sync::Once};
+use std::{
+    env,
+    fmt::Display,
+    sync::{
+        Once,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+};
 
 use hypre_sys::*;
 
@@ -18,6 +25,9 @@ use crate::{
     parcsr::loaded,
     types::{Error, ErrorKind},
 };
+
+/// What was missing will be missing again, and hypre will need its basis.
+static DEVICE_HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
 /// The arguments of one of hypre's Solve functions. Unless the solver is ParCSR's, the others may
 /// be of any type.
@@ -118,11 +128,14 @@ impl Call {
                 return self.forward("it has a reference solution, or prints a table by tag");
             }
             // Unused, hypre's basis costs no host memory, but it fills a device.
-            if !x.is_null() && lowsync_vector_describe(x).memory == LOWSYNC_MEMORY_CUDA {
+            let is_on_device =
+                !x.is_null() && lowsync_vector_describe(x).memory == LOWSYNC_MEMORY_CUDA;
+            if is_on_device && !DEVICE_HAS_FAILED.load(Relaxed) {
                 lowsync_basis_release(family, solver);
             }
             match solve() {
                 Err(error) if has_fallback && is_left_to_hypre(&error) => {
+                    DEVICE_HAS_FAILED.fetch_or(error.kind() == ErrorKind::Device, Relaxed);
                     if self.is_first_rank() {
                         warn(&error);
                     }

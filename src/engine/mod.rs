@@ -222,12 +222,15 @@ impl Engine {
             operator.residual(Vector::Solution, Vector::Basis(0));
             log.by_tag.first = operator.residual_by_tag(tags);
         }
-        let outcome = work.solve(&mut operator, options, plan.choices.variant, &mut log);
+        let mut outcome = work.solve(&mut operator, options, plan.choices.variant, &mut log);
         if tags > 0 {
             log.by_tag.last = operator.residual_by_tag(tags);
         }
         drop(operator);
 
+        if let (Some(stopwatch), Ok(report)) = (&mut machinery.stopwatch, &mut outcome) {
+            stopwatch.correct(&mut report.times);
+        }
         let backend = &mut machinery.backend;
         let (name, residual) = (backend.name(), backend.readable(Vector::Basis(0)));
         if plan.is_fallible {

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     backend::{Backend, Memory},
+    gpu::{Operation, Stopwatch},
     krylov::system::{Sweep, System, Vector},
     parcsr::{callback::Thrown, product::Product},
 };
@@ -21,6 +22,7 @@ pub(super) struct Operator<'a> {
     /// The product takes hypre's threads even where the sweeps were given fewer.
     product_threads: usize,
     traps: &'a mut HeldTraps,
+    stopwatch: Option<&'a mut Stopwatch>,
 }
 
 impl<'a> Operator<'a> {
@@ -35,6 +37,8 @@ impl<'a> Operator<'a> {
         let (backend, threads) = (&mut *machinery.backend, threads.unwrap_or(hypre_threads));
         // SAFETY: `Problem` found b and x distinct, and the backend was made for their length.
         unsafe { backend.bind(problem.b_values, problem.x_values, threads) };
+        // A solve that an exception ended has left its times.
+        machinery.stopwatch.as_mut().map(Stopwatch::take);
         Self {
             problem,
             backend,
@@ -42,6 +46,7 @@ impl<'a> Operator<'a> {
             product: &mut machinery.product,
             product_threads: threads.max(hypre_threads),
             traps,
+            stopwatch: machinery.stopwatch.as_mut(),
         }
     }
 
@@ -50,6 +55,13 @@ impl<'a> Operator<'a> {
         let (r, _) = self.expose(Vector::Basis(0), Vector::Scratch);
         // SAFETY: the view is live.
         unsafe { tags::norms(self.problem.comm, r, count) }
+    }
+
+    /// Times `work` apart from the sweeps that were queued before it.
+    fn timed(&mut self, operation: Operation, work: impl FnOnce(&mut Self)) {
+        self.stopwatch.iter_mut().for_each(|it| it.start());
+        work(self);
+        self.stopwatch.iter_mut().for_each(|it| it.stop(operation));
     }
 
     /// Two of the backend's vectors, as hypre's.
@@ -77,24 +89,26 @@ impl System for Operator<'_> {
     fn multiply(&mut self, x: Vector, y: Vector) {
         let (x, y) = (self.backend.readable(x), self.backend.writable(y));
         // SAFETY: the vectors are live, distinct and fit A.
-        unsafe {
-            let (problem, rows) = (self.problem, self.problem.size().1);
+        self.timed(Operation::Matvec, |this| unsafe {
+            let (problem, rows) = (this.problem, this.problem.size().1);
             let is_plain = problem.memory == Memory::Host && problem.len == rows;
             if !is_plain
-                || !self
+                || !this
                     .product
-                    .try_multiply((problem.a, rows), self.product_threads, x, y)
+                    .try_multiply((problem.a, rows), this.product_threads, x, y)
             {
-                let (x, y) = self.views.show(self.problem.b, x, y);
-                sys::HYPRE_ParCSRMatrixMatvec(1.0, self.problem.a, x, 0.0, y);
+                let (x, y) = this.views.show(this.problem.b, x, y);
+                sys::HYPRE_ParCSRMatrixMatvec(1.0, this.problem.a, x, 0.0, y);
             }
-        }
+        });
     }
 
     fn residual(&mut self, x: Vector, r: Vector) {
         let (x, r) = self.expose(x, r);
         // SAFETY: the vectors are live, distinct and fit A.
-        unsafe { sys::lowsync_residual(self.problem.a, self.problem.b, x, r) };
+        self.timed(Operation::Matvec, |this| unsafe {
+            sys::lowsync_residual(this.problem.a, this.problem.b, x, r)
+        });
     }
 
     fn is_preconditioned(&self) -> bool {
@@ -109,11 +123,11 @@ impl System for Operator<'_> {
         let (r, z) = self.expose(r, z);
         // SAFETY: the callback accepts vectors shaped as b. What it returns is hypre's sticky flag,
         // which may be an old error; a real failure shows in the next reduction or true residual.
-        unsafe {
+        self.timed(Operation::Preconditioner, |this| unsafe {
             sys::lowsync_vector_clear(z);
             let apply = || sys::lowsync_call_solver(Some(p.apply), p.data, p.matrix, r, z);
-            Thrown::propagate(self.traps.release_for(apply));
-        }
+            Thrown::propagate(this.traps.release_for(apply));
+        });
     }
 
     fn adapt(&mut self, iteration: usize, relative_residual: f64) {

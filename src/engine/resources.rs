@@ -5,6 +5,7 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 use super::Problem;
 use crate::{
     backend::{self, Backend, Memory, Shape},
+    gpu::Stopwatch,
     krylov::gmres::Workspace,
     parcsr::{comm::Comm, product::Product},
     types::{BackendChoice, Error, Options, Result, environment::Choices},
@@ -22,6 +23,8 @@ pub(super) struct Machinery {
     pub backend: Box<dyn Backend>,
     pub views: Views,
     pub product: Product,
+    /// For a backend that returns before its work is done.
+    pub stopwatch: Option<Stopwatch>,
 }
 
 /// The two vector headers through which hypre reads and writes the backend's columns. They last as
@@ -62,6 +65,12 @@ impl Resources {
                 backend: backend::create(place.0, place.1, shape, world.rank())?,
                 views: Views::new(),
                 product: Product::default(),
+                stopwatch: match place {
+                    // SAFETY: hypre has device vectors, and is timed only during a solve.
+                    (_, Memory::Cuda) => Some(unsafe { Stopwatch::on_device() }),
+                    (BackendChoice::Cuda, _) => Some(Stopwatch::on_host()),
+                    _ => None,
+                },
             },
             work: Workspace::new(steps).ok_or_else(too_large)?,
             place,

@@ -9,7 +9,8 @@ use crate::types::{Error, Result, error::require, options::named_choices};
 /// The most levels and sweeps that are accepted. hypre allocates for every level ahead.
 const MAX_COUNT: usize = 1000;
 
-/// The shape of BoomerAMG's V-cycle. `None` keeps hypre's default, given here for a CPU build.
+/// The shape of BoomerAMG's V-cycle. `None` keeps hypre's default, given here for the host.
+/// On a device, those are l1-Jacobi and PMIS.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct AmgOptions {
@@ -136,6 +137,13 @@ impl AmgOptions {
             "the AMG strength threshold must be from 0 to 1, not {threshold}"
         );
         Ok(())
+    }
+
+    /// Whether hypre has device code for all of it.
+    pub fn runs_on_device(&self) -> bool {
+        use Interpolation::{Direct, ExtendedI};
+        matches!(self.coarsening, None | Some(Coarsening::Pmis))
+            && matches!(self.interpolation, None | Some(ExtendedI | Direct))
     }
 
     /// Makes `amg` one V-cycle of this shape.

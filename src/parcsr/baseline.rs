@@ -1,11 +1,17 @@
 //! hypre's own solvers, to compare with.
 
-use std::time::{Duration, Instant};
+use std::{
+    ffi::c_void,
+    time::{Duration, Instant},
+};
 
 use hypre_sys::*;
 
-use super::{Matrix, Preconditioner, Vector, local_count};
-use crate::types::{Counts, Options, Result, Times};
+use super::{Location, Matrix, Preconditioner, Vector, local_count};
+use crate::{
+    gpu::{Operation, Stopwatch},
+    types::{Counts, Options, Result, Times},
+};
 
 /// One of hypre's solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,20 +89,46 @@ impl Baseline {
             Self::Cogmres => LOWSYNC_COGMRES,
         };
 
-        let start = Instant::now();
+        let mut stopwatch = match a.comm().location() {
+            Location::Host => Stopwatch::on_host(),
+            // SAFETY: the matrix borrows the runtime.
+            Location::Device => unsafe { Stopwatch::on_device() },
+        };
+        let clock = lowsync_clock {
+            start: Some(start_lap),
+            stop: Some(stop_lap),
+            data: (&raw mut stopwatch).cast(),
+        };
+        let (a, b, x, start) = (a.raw(), b.raw(), x.raw_mut(), Instant::now());
         // SAFETY: the objects are live and of one shape, and x and the preconditioner are ours.
-        let tally = unsafe { lowsync_baseline_solve(family, settings, a.raw(), b.raw(), x.raw()) };
+        let tally = unsafe { lowsync_baseline_solve(family, settings, clock, a, b, x) };
+        stopwatch.settle();
         let total = start.elapsed();
         // SAFETY: it touches only the flag, which a solve that does not converge raises.
         unsafe { HYPRE_ClearAllErrors() };
-        Ok(BaselineReport::new(&tally, total))
+        Ok(BaselineReport::new(&tally, stopwatch.take(), total))
     }
 }
 
+unsafe extern "C" fn start_lap(stopwatch: *mut c_void) {
+    // SAFETY: it is the one in `Baseline::solve`, which leaves it alone meanwhile.
+    unsafe { &mut *stopwatch.cast::<Stopwatch>() }.start();
+}
+
+unsafe extern "C" fn stop_lap(stopwatch: *mut c_void, was_preconditioner: bool) {
+    // SAFETY: as in `start_lap`.
+    unsafe { &mut *stopwatch.cast::<Stopwatch>() }.stop(match was_preconditioner {
+        true => Operation::Preconditioner,
+        false => Operation::Matvec,
+    });
+}
+
 impl BaselineReport {
-    fn new(tally: &lowsync_tally, total: Duration) -> Self {
-        let matvec = Duration::from_secs_f64(tally.matvec_seconds);
-        let preconditioner = Duration::from_secs_f64(tally.precond_seconds);
+    fn new(
+        tally: &lowsync_tally,
+        [matvec, preconditioner]: [Duration; 2],
+        total: Duration,
+    ) -> Self {
         Self {
             claims_convergence: tally.converged,
             iterations: tally.iterations,

@@ -4,7 +4,7 @@ use std::{ops::Range, ptr};
 
 use hypre_sys::*;
 
-use super::{Comm, Vector, checked, local_count};
+use super::{Comm, Location, Vector, checked, local_count};
 use crate::types::{Error, Result, error::require};
 
 /// A square sparse matrix. Each rank owns a block of consecutive rows.
@@ -100,7 +100,17 @@ impl<'r> Matrix<'r> {
                 .find(|row| row.diagonal() == 0.0)
                 .map(|row| row.index),
         };
-        comm.agree(checked("assemble the matrix", || matrix.assemble(&csr)))?;
+        let assemble = || match comm.location() {
+            Location::Host => matrix.assemble(&csr),
+            // SAFETY: hypre is a CUDA build, and takes no matrix for a null one.
+            Location::Device => unsafe {
+                lowsync_device_select(false);
+                matrix.assemble(&csr);
+                lowsync_device_select(true);
+                lowsync_device_migrate(matrix.raw);
+            },
+        };
+        comm.agree(checked("assemble the matrix", assemble))?;
         Ok(matrix)
     }
 
@@ -164,9 +174,9 @@ impl<'r> Matrix<'r> {
     /// If x is not split among the ranks as the matrix is.
     pub fn multiply(&self, x: &Vector) -> Result<Vector<'r>> {
         self.comm().agree(self.layout.admit(x.layout(), 2, "x"))?;
-        let product = Vector::zeros(self);
+        let mut product = Vector::zeros(self);
         // SAFETY: the shapes match, and only the new vector is written.
-        unsafe { HYPRE_ParCSRMatrixMatvec(1.0, self.raw, x.raw(), 0.0, product.raw()) };
+        unsafe { HYPRE_ParCSRMatrixMatvec(1.0, self.raw, x.raw(), 0.0, product.raw_mut()) };
         Ok(product)
     }
 
@@ -177,9 +187,9 @@ impl<'r> Matrix<'r> {
     /// If a vector is not split among the ranks as the matrix is.
     pub fn residual(&self, b: &Vector, x: &Vector) -> Result<Vector<'r>> {
         self.comm().agree(self.admit(b, x))?;
-        let residual = Vector::zeros(self);
+        let mut residual = Vector::zeros(self);
         // SAFETY: the shapes match, and only the new vector is written.
-        unsafe { lowsync_residual(self.raw, b.raw(), x.raw(), residual.raw()) };
+        unsafe { lowsync_residual(self.raw, b.raw(), x.raw(), residual.raw_mut()) };
         Ok(residual)
     }
 

@@ -1,4 +1,4 @@
-//! Safe owners of hypre's ParCSR objects, in host memory.
+//! Safe owners of hypre's ParCSR objects, on the host or on a GPU.
 //!
 //! Everything borrows from the [`Runtime`] and stays on its thread. A *collective* call must be
 //! made by all ranks of the communicator, in the same order. If it fails, it returns the same
@@ -10,6 +10,7 @@ pub(crate) mod callback;
 pub(crate) mod comm;
 pub(crate) mod loaded;
 mod matrix;
+mod mirror;
 mod preconditioner;
 pub(crate) mod product;
 mod runtime;
@@ -21,7 +22,7 @@ pub use baseline::{Baseline, BaselineReport};
 pub use matrix::Matrix;
 pub(crate) use preconditioner::Callbacks;
 pub use preconditioner::Preconditioner;
-pub use runtime::{Comm, Runtime};
+pub use runtime::{Comm, Location, Runtime};
 pub use vector::Vector;
 
 use hypre_sys::HYPRE_Int;

@@ -4,8 +4,8 @@ use std::ptr;
 
 use hypre_sys::*;
 
-use super::{AmgOptions, Matrix, Vector, checked};
-use crate::types::Result;
+use super::{AmgOptions, Location, Matrix, Vector, checked};
+use crate::types::{Result, error::require};
 
 type Call = unsafe extern "C" fn(
     HYPRE_Solver,
@@ -58,9 +58,12 @@ impl<'a> Preconditioner<'a> {
     ///
     /// # Errors
     ///
-    /// If an option is out of range, the diagonal has a zero, or hypre's setup fails.
+    /// If an option is out of range or not for this memory, the diagonal has a zero, or hypre's
+    /// setup fails.
     pub fn amg(matrix: &'a Matrix<'a>, options: &AmgOptions) -> Result<Self> {
-        matrix.comm().agree(options.validate())?;
+        let what = "coarsenings other than pmis, and interpolations other than ext+i and direct,";
+        let runs = runs_here(matrix, options.runs_on_device(), what);
+        matrix.comm().agree(options.validate().and(runs))?;
         matrix.require_diagonal("BoomerAMG's smoother")?;
         let mut amg = Self::new(matrix, HYPRE_BoomerAMGSolve, Some(HYPRE_BoomerAMGDestroy));
         // SAFETY: the handle is made here.
@@ -85,8 +88,9 @@ impl<'a> Preconditioner<'a> {
     ///
     /// # Errors
     ///
-    /// If hypre's setup fails.
+    /// If hypre's setup fails, or the matrix is on a device and hypre is older than 2.29.
     pub fn ilu(matrix: &'a Matrix<'a>) -> Result<Self> {
+        runs_here(matrix, HYPRE_RELEASE_NUMBER >= 22900, "ILU before 2.29")?;
         let mut ilu = Self::new(matrix, HYPRE_ILUSolve, Some(HYPRE_ILUDestroy));
         // SAFETY: the handle is made here.
         unsafe {
@@ -133,6 +137,16 @@ impl<'a> Preconditioner<'a> {
             is_set_up: true,
         }
     }
+}
+
+/// hypre would run its host code on device memory.
+fn runs_here(matrix: &Matrix, has_device_code: bool, what: &str) -> Result<()> {
+    require!(
+        has_device_code || matrix.comm().location() == Location::Host,
+        2,
+        "hypre runs {what} only in host memory"
+    );
+    Ok(())
 }
 
 impl Drop for Preconditioner<'_> {

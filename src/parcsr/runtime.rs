@@ -2,16 +2,29 @@
 
 use std::{
     ffi::CStr,
+    fmt,
     marker::PhantomData,
+    str::FromStr,
     sync::atomic::{AtomicBool, Ordering},
 };
 
 use hypre_sys::{HYPRE_BigInt, HYPRE_Int, MPI_Comm};
 
 use crate::{
+    gpu::Driver,
     parcsr::{comm, loaded},
-    types::{Error, ErrorKind, Result},
+    types::{Error, ErrorKind, Result, options::named_choices},
 };
+
+named_choices! {
+    /// Where matrices and vectors are kept, and worked on.
+    "memory", Location {
+        /// On the CPU.
+        Host = c"host",
+        /// On a GPU, with a CUDA build of hypre.
+        Device = c"device",
+    }
+}
 
 /// hypre and MPI, running. Dropping it stops them, which waits for all ranks.
 ///
@@ -28,6 +41,8 @@ use crate::{
 #[derive(Debug)]
 pub struct Runtime {
     started_mpi: bool,
+    /// Why it works on the host, if it does.
+    device: Result<()>,
     one_thread: PhantomData<*const ()>,
 }
 
@@ -39,6 +54,37 @@ impl Runtime {
     /// On any call but a process's first, because MPI cannot start twice, and if the process has
     /// another hypre or MPI than lowsync was built for.
     pub fn start() -> Result<Self> {
+        Self::start_with(|| Err(on_host()))
+    }
+
+    /// As [`start`](Self::start), with all matrices and vectors on the device if hypre is a CUDA
+    /// build, and every rank prefers that and finds a GPU. The ranks of a node take its GPUs in
+    /// turn. Otherwise they are on the host, and [`require_device`](Self::require_device) says why.
+    ///
+    /// # Errors
+    ///
+    /// As for [`start`](Self::start).
+    pub fn start_preferring(location: Location) -> Result<Self> {
+        Self::start_with(|| {
+            // SAFETY: a plain query.
+            if !unsafe { hypre_sys::lowsync_device_is_cuda() } {
+                let message = "device memory needs a CUDA build of hypre (see HYPRE_DIR)";
+                return Err(Error::new(ErrorKind::Configuration, message));
+            }
+            let local = match location {
+                Location::Host => Err(on_host()),
+                Location::Device => Driver::load().and_then(Driver::devices).map(drop),
+            };
+            // SAFETY: MPI runs, and hypre does not yet.
+            unsafe {
+                comm::Comm::from_raw(hypre_sys::lowsync_comm_world()).agree(local)?;
+                hypre_sys::lowsync_device_bind();
+            }
+            Ok(())
+        })
+    }
+
+    fn start_with(find_device: impl FnOnce() -> Result<()>) -> Result<Self> {
         static STARTED: AtomicBool = AtomicBool::new(false);
         if STARTED.swap(true, Ordering::Relaxed) {
             let message = "the runtime can start only once in a process";
@@ -46,12 +92,30 @@ impl Runtime {
         }
         loaded::verify()?;
         let runtime = Self {
-            // SAFETY: this is the first start.
-            started_mpi: unsafe { hypre_sys::lowsync_runtime_start() },
+            // SAFETY: it starts MPI only if that does not run.
+            started_mpi: unsafe { hypre_sys::lowsync_mpi_start() },
+            device: find_device(),
             one_thread: PhantomData,
         };
+        // SAFETY: this is the first start.
+        unsafe { hypre_sys::lowsync_runtime_start() };
         // More can be seen now.
-        loaded::verify().map(|()| runtime)
+        loaded::verify()?;
+        if runtime.device.is_ok() {
+            // SAFETY: hypre is a CUDA build, and this rank has its device.
+            unsafe { hypre_sys::lowsync_device_start() };
+        }
+        Ok(runtime)
+    }
+
+    /// Checks that matrices and vectors are on the device.
+    ///
+    /// # Errors
+    ///
+    /// With the reason why they are not, the same on all ranks. Its kind is
+    /// [`Device`](ErrorKind::Device) if only a GPU or its driver is missing.
+    pub fn require_device(&self) -> Result<()> {
+        self.device.clone()
     }
 
     /// All ranks. With a hypre built without MPI, there is one.
@@ -69,6 +133,10 @@ impl Runtime {
         Comm {
             // SAFETY: the caller's promise.
             inner: unsafe { comm::Comm::from_raw(raw) },
+            location: match self.device {
+                Ok(()) => Location::Device,
+                Err(_) => Location::Host,
+            },
             runtime: PhantomData,
         }
     }
@@ -94,6 +162,10 @@ impl Runtime {
     }
 }
 
+fn on_host() -> Error {
+    Error::new(ErrorKind::Configuration, "host memory was chosen")
+}
+
 impl Drop for Runtime {
     fn drop(&mut self) {
         let world = self.world();
@@ -109,6 +181,7 @@ impl Drop for Runtime {
 #[derive(Clone, Copy)]
 pub struct Comm<'r> {
     inner: comm::Comm,
+    location: Location,
     runtime: PhantomData<&'r Runtime>,
 }
 
@@ -121,6 +194,11 @@ impl Comm<'_> {
     /// The number of ranks.
     pub fn size(self) -> usize {
         self.inner.size()
+    }
+
+    /// Where its matrices and vectors are.
+    pub fn location(self) -> Location {
+        self.location
     }
 
     /// The sum of all ranks' values. Collective.

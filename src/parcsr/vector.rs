@@ -7,13 +7,14 @@ use std::{
 
 use hypre_sys::*;
 
-use super::{Matrix, matrix::Layout};
+use super::{Location, Matrix, matrix::Layout, mirror::Mirror};
 
 /// A vector that is split among ranks as a matrix's rows are. It dereferences to this rank's
-/// values.
+/// values. On a device those are a copy, and they cross when the other side next needs them.
 pub struct Vector<'r> {
     layout: Layout<'r>,
     raw: HYPRE_ParVector,
+    mirror: Option<Mirror>,
 }
 
 impl<'r> Vector<'r> {
@@ -40,7 +41,18 @@ impl<'r> Vector<'r> {
             HYPRE_ParVectorCreate(comm, rows, range.as_mut_ptr(), &mut raw);
             HYPRE_ParVectorInitialize(raw);
         }
-        Self { layout, raw }
+        let len = (layout.owned.end - layout.owned.start) as usize;
+        let mirror = (layout.comm.location() == Location::Device).then(|| Mirror::zeros(len));
+        Self {
+            layout,
+            raw,
+            mirror,
+        }
+    }
+
+    /// Sends new values to the device now, so that a timed solve does not have to.
+    pub fn upload(&self) {
+        self.values(Location::Device);
     }
 
     /// The 2-norm of the whole vector. Collective.
@@ -67,18 +79,37 @@ impl<'r> Vector<'r> {
         }
     }
 
-    fn values(&self) -> NonNull<[f64]> {
+    /// The values on the host, once `side` is up to date.
+    fn values(&self, side: Location) -> NonNull<[f64]> {
         // SAFETY: the handle is live.
         let info = unsafe { lowsync_vector_describe(self.raw) };
+        if let Some(mirror) = &self.mirror {
+            // SAFETY: a side goes out of date only under `&mut self`, which ends all borrows.
+            return unsafe { mirror.refresh(side, info.data) };
+        }
         let data = NonNull::new(info.data).unwrap_or(NonNull::dangling());
         NonNull::slice_from_raw_parts(data, info.local_rows as usize)
+    }
+
+    fn values_mut(&mut self, side: Location) -> NonNull<[f64]> {
+        let values = self.values(side);
+        self.mirror.iter_mut().for_each(|mirror| mirror.touch(side));
+        values
     }
 
     pub(super) fn layout(&self) -> &Layout<'r> {
         &self.layout
     }
 
+    /// For hypre to read.
     pub(crate) fn raw(&self) -> HYPRE_ParVector {
+        self.upload();
+        self.raw
+    }
+
+    /// For hypre to write.
+    pub(crate) fn raw_mut(&mut self) -> HYPRE_ParVector {
+        self.values_mut(Location::Device);
         self.raw
     }
 }
@@ -88,7 +119,7 @@ impl Deref for Vector<'_> {
 
     fn deref(&self) -> &[f64] {
         // SAFETY: initialized host memory, which hypre writes only under `&mut self`.
-        unsafe { self.values().as_ref() }
+        unsafe { self.values(Location::Host).as_ref() }
     }
 }
 
@@ -97,7 +128,7 @@ impl DerefMut for Vector<'_> {
         // SAFETY: the handle is live, and `&mut self` makes the access exclusive.
         unsafe {
             lowsync_vector_touch(self.raw);
-            self.values().as_mut()
+            self.values_mut(Location::Host).as_mut()
         }
     }
 }

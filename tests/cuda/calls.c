@@ -20,6 +20,7 @@ static void tally(standin_counts *sum, long sign)
     sum->uploads += sign * now.uploads;
     sum->uploaded_bytes += sign * now.uploaded_bytes;
     sum->downloads += sign * now.downloads;
+    sum->pageable_downloads += sign * now.pageable_downloads;
     sum->downloaded_bytes += sign * now.downloaded_bytes;
 }
 
@@ -72,6 +73,7 @@ static void per_step(void)
         CHECK(c.launches == table[i].launches, "%s: %ld", name, c.launches);
         CHECK(c.synchronizations == reductions + waits, "%s: %ld", name, c.synchronizations);
         CHECK(c.downloads == reductions + staged, "%s: %ld", name, c.downloads);
+        CHECK(c.pageable_downloads == 0, "%s: %ld", name, c.pageable_downloads);
         CHECK(c.uploads == uploads, "%s: %ld", name, c.uploads);
         CHECK(c.uploaded_bytes == uploads * vector, "%s: %ld", name, c.uploaded_bytes);
         CHECK(c.downloaded_bytes - staged * vector <= reductions * 16 * (J + 3), "%s: %ld", name,
@@ -110,10 +112,10 @@ static bool survives(const char *call, long n)
 
 static void any_failure(void)
 {
-    /* The last three are hypre's business when the vectors are on the device. */
-    const char *calls[] = {"cuModule", "cuLaunch",   "cuStream",      "cuMemcpy",
-                           "cuMemGet", "cuMemAlloc", "cuMemHostAlloc", "cuDevicePrimary"};
-    for (size_t i = 0; i < COUNT(calls) - (place == HYPRE_MEMORY_HOST ? 0 : 3); ++i) {
+    /* The last two are hypre's business when the vectors are on the device. */
+    const char *calls[] = {"cuModule", "cuLaunch",       "cuStream",   "cuMemcpy",       "cuMemset",
+                           "cuMemGet", "cuMemHostAlloc", "cuMemAlloc", "cuDevicePrimary"};
+    for (size_t i = 0; i < COUNT(calls) - (place == HYPRE_MEMORY_HOST ? 0 : 2); ++i) {
         long n = 1;
         while (survives(calls[i], n)) {
             ++n;
@@ -131,6 +133,82 @@ static void traps(void)
     CHECK(HYPRE_ParCSRLowSyncGMRESSetup(solver, p.A, p.b, p.x) == 0, "the setup failed");
     fedisableexcept(FE_ALL_EXCEPT);
     CHECK(standin_count().modules == 1, "the kernels were not loaded");
+    HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+    problem_destroy(&p);
+}
+
+static HYPRE_Int copy_on_host(HYPRE_Solver data, HYPRE_ParCSRMatrix A, HYPRE_ParVector r,
+                              HYPRE_ParVector z)
+{
+    (void)data, (void)A;
+    CHECK(hypre_ParVectorMemoryLocation(r) == HYPRE_MEMORY_HOST, "r passes for managed memory");
+    CHECK(hypre_ParVectorMemoryLocation(z) == HYPRE_MEMORY_HOST, "z passes for managed memory");
+    return HYPRE_ParVectorCopy(r, z);
+}
+
+static void managed_on_host(void)
+{
+    Problem p = problem_create(6, true, place);
+    HYPRE_SetExecutionPolicy(HYPRE_EXEC_HOST);
+    HYPRE_Solver solver = solver_create("one-sync", 20, 100, 1e-7);
+    HYPRE_ParCSRLowSyncGMRESSetPrecond(solver, copy_on_host, NULL, NULL);
+    CHECK(solve(solver, &p) == 0, "the solve failed");
+    CHECK(standin_count().launches == 0, "it ran on the device");
+    HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+    problem_destroy(&p);
+}
+
+/* With no NVRTC and nothing cached. The caller counts the searches for it. */
+static void without_kernels(void)
+{
+    Problem p = problem_create(6, true, place);
+    for (int i = 0; i < 3; ++i) {
+        HYPRE_Solver solver = solver_create("one-sync", 5, 5, 1e-7);
+        CHECK(solve(solver, &p) == HYPRE_ERROR_GENERIC, "solve %d", i);
+        CHECK(strstr(HYPRE_ParCSRLowSyncGMRESGetLastError(), "no NVRTC"), "solve %d", i);
+        HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+    }
+    problem_destroy(&p);
+}
+
+HYPRE_Int lowsync_dropin_solve(int family, HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector,
+                               HYPRE_ParVector, HYPRE_PtrToParSolverFcn original);
+
+/* In place of hypre's Solve, it counts its calls in the basis. */
+static HYPRE_Int count_in_basis(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
+                                HYPRE_ParVector x)
+{
+    (void)A, (void)b, (void)x;
+    HYPRE_ParVector first = ((hypre_GMRESData *)solver)->p[0];
+    return (HYPRE_Int)++hypre_VectorData(hypre_ParVectorLocalVector(first))[0];
+}
+
+/* Without kernels, as above. */
+static void basis_kept(void)
+{
+    Problem p = problem_create(6, true, place);
+    HYPRE_Solver solver;
+    HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &solver);
+    HYPRE_ParCSRGMRESSetup(solver, p.A, p.b, p.x);
+    for (int i = 1; i <= 3; ++i) {
+        CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == i, "solve %d", i);
+    }
+    HYPRE_ParCSRGMRESDestroy(solver);
+    problem_destroy(&p);
+}
+
+/* Each product leaves 20 ms of work in the stream, and the dots that follow wait for it. */
+static void times(void)
+{
+    setenv("STANDIN_MATVEC_MS", "20", true);
+    Problem p = problem_create(6, true, place);
+    HYPRE_Solver solver = solver_create("one-sync", 20, 20, 0.0);
+    solver_use_jacobi(solver);
+    CHECK(solve(solver, &p) == 0, "the solve failed");
+    HYPRE_LowSyncReport r;
+    HYPRE_ParCSRLowSyncGMRESGetReport(solver, &r);
+    CHECK(r.matvec_time >= 0.02 * r.iterations, "%g s", r.matvec_time);
+    CHECK(r.matvec_time + r.orthogonalization_time <= r.total_time, "some count twice");
     HYPRE_ParCSRLowSyncGMRESDestroy(solver);
     problem_destroy(&p);
 }
@@ -171,4 +249,8 @@ static void foreign(void)
 const Claim claims[] = {{"per-step", per_step},   {"any-failure", any_failure},
                         {"too-large", too_large}, {"cpu-refused", cpu_refused},
                         {"foreign", foreign},     {"traps", traps},
+                        {"managed-on-host", managed_on_host},
+                        {"without-kernels", without_kernels},
+                        {"basis-kept", basis_kept},
+                        {"times", times},
                         {0}};

@@ -23,6 +23,22 @@ nvrtc12() { nvidia nvidia-cuda-nvrtc-cu12==12.9.86; }
 nvrtc13() { nvidia nvidia-cuda-nvrtc==13.0.88; }
 cuda_headers() { nvidia nvidia-cuda-runtime-cu12==12.9.79; }
 
+# Prints where a CUDA toolkit with nvcc is. The status is 77 without micromamba.
+toolkit() {
+    if [[ -n ${CUDA_HOME:-} ]]; then
+        echo "$CUDA_HOME"
+    else
+        "$root/scripts/conda-env" cuda cuda-version=12.9 \
+            cuda-{nvcc-impl,cudart-dev,cccl,profiler-api} libcu{blas,rand,solver,sparse}-dev
+    fi
+}
+
+# cargo_elsewhere COMMAND ARGUMENT…: a quick build for another hypre, which leaves the main one alone.
+cargo_elsewhere() {
+    CARGO_TARGET_DIR=$work/cargo CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false \
+        cargo "$1" --locked --manifest-path "$root/Cargo.toml" "${@:2}"
+}
+
 passed=0
 failed=0
 
@@ -64,6 +80,28 @@ hypre_headers=$hypre/include
 
 hypre_has() { grep -q "^#define $1\b" "$hypre_headers/HYPRE_config.h"; }
 
+hypre_library() { ldd "$out/lowsync" | awk '/libHYPRE/ { print $3 }'; }
+
+require_host_hypre() {
+    if hypre_has HYPRE_USING_GPU || hypre_has HYPRE_SEQUENTIAL || [[ -z $(hypre_library) ]]; then
+        echo "skipped: these tests need a shared, host-only hypre with MPI"
+        exit
+    fi
+}
+
+# pose_as_gpu DIRECTORY MODEL MEMORY: copies hypre's headers, which look for HYPRE_config.h beside
+# themselves, and configures them for a GPU.
+pose_as_gpu() {
+    rm -rf "$1" && mkdir -p "$1" && cp "$hypre_headers"/*.h "$1"
+    {
+        grep -v HYPRE_USING_HOST_MEMORY "$hypre_headers/HYPRE_config.h"
+        printf '#define HYPRE_USING_%s 1\n' GPU "$2" "$3_MEMORY"
+    } >"$1/HYPRE_config.h"
+}
+
+# wraps FILE…: the options that send calls to the functions which these define in hypre's place.
+wraps() { sed -nE 's/^(ON_DEVICE\(|WRAP\([^,]*, )(\w+),.*/-Wl,--wrap=\2/p' "$@"; }
+
 # link PROGRAM ARGUMENTS…: builds a C program with the static lowsync and with hypre.
 link() {
     local libraries=(-lHYPRE) extra=${HYPRE_LIBS:-} cuda=${CUDA_HOME:-/usr/local/cuda}/lib64
@@ -77,6 +115,17 @@ link() {
     "$mpicc" -O1 "${warnings[@]}" -o "$work/$1" "${@:2}" -I "$root/include" \
         -isystem "$hypre_headers" "$out/liblowsync.a" "${libraries[@]}" $extra \
         -fopenmp -lstdc++ -ldl -lm
+}
+
+solve=("$out/lowsync" solve --problem convection-diffusion:8 --precond none)
+
+# exits_with_2 PATTERN SETTING…: on both ranks, when the second has these in its environment.
+exits_with_2() {
+    # shellcheck disable=SC2016 # the inner shell expands them
+    local output reporting=(sh -c '"$@"; echo "status $?"' sh "${solve[@]}")
+    output=$(on 1 "${reporting[@]}" : -n 1 env "${@:2}" "${reporting[@]}" 2>&1)
+    echo "$output"
+    [[ $(grep -c '^status 2$' <<<"$output") == 2 && $output =~ $1 && $output != *panic* ]]
 }
 
 # check_solves PROGRAM host|device TEXT: what must hold on any driver.

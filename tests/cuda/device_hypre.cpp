@@ -3,6 +3,9 @@
 // The shim is compiled against a GPU configuration, and the linker sends its calls and the tests'
 // here (--wrap). Vectors then live in device memory, and hypre's real operators reach them only in
 // the order of hypre's stream.
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
 #include <cstdlib>
 #include <cstring>
 
@@ -41,8 +44,16 @@ template <class Work> static HYPRE_Int on_device(Work work)
     return HYPRE_GetError();
 }
 
-// Declared as in _hypre_utilities.hpp, which checks the link name that the shim spells out.
-CUstream hypre_DeviceDataComputeStream(hypre_DeviceData *)
+static HYPRE_Int leave_work_queued()
+{
+    if (const char *milliseconds = std::getenv("STANDIN_MATVEC_MS")) {
+        standin_delay(compute_stream(), std::atoi(milliseconds));
+    }
+    return HYPRE_GetError();
+}
+
+// check-hypre holds the shim's link name for this against hypre's real objects.
+CUstream hypre_DeviceDataStream(hypre_DeviceData *, HYPRE_Int)
 {
     return compute_stream();
 }
@@ -60,8 +71,22 @@ CUstream hypre_DeviceDataComputeStream(hypre_DeviceData *)
 using Matrix = HYPRE_ParCSRMatrix;
 using Vector = HYPRE_ParVector;
 
-ON_DEVICE(HYPRE_ParCSRMatrixMatvec, (double a, Matrix A, Vector x, double b, Vector y),
-          (a, A, x, b, y))
+// Like cuSPARSE, it may read y even where b is 0, and it returns with work still queued.
+WRAP(HYPRE_Int, HYPRE_ParCSRMatrixMatvec, (double a, Matrix A, Vector x, double b, Vector y))
+{
+    on_device([&] {
+        const hypre_Vector *local = hypre_ParVectorLocalVector(y);
+        const double *values = hypre_VectorData(local);
+        const auto is_nan = [](double value) { return std::isnan(value); };
+        if (std::any_of(values, values + hypre_VectorSize(local), is_nan)) {
+            std::fputs("the output of a product was never initialized\n", stderr);
+            std::abort();
+        }
+        __real_HYPRE_ParCSRMatrixMatvec(a, A, x, b, y);
+    });
+    return leave_work_queued();
+}
+
 ON_DEVICE(hypre_ParCSRMatrixMatvecOutOfPlace,
           (double a, Matrix A, Vector x, double b, Vector y, Vector z), (a, A, x, b, y, z))
 ON_DEVICE(hypre_ParKrylovClearVector, (void *x), (x))
@@ -71,15 +96,29 @@ ON_DEVICE(HYPRE_ParCSRDiagScale, (HYPRE_Solver s, Matrix A, Vector b, Vector x),
 ON_DEVICE(HYPRE_BoomerAMGSetup, (HYPRE_Solver s, Matrix A, Vector b, Vector x), (s, A, b, x))
 ON_DEVICE(HYPRE_BoomerAMGSolve, (HYPRE_Solver s, Matrix A, Vector b, Vector x), (s, A, b, x))
 
+WRAP(void, hypre_Memcpy,
+     (void *to, void *from, size_t bytes, HYPRE_MemoryLocation, HYPRE_MemoryLocation))
+{
+    on_device([&] { std::memcpy(to, from, bytes); });
+}
+
 WRAP(hypre_Handle *, hypre_handle, ())
 {
     static hypre_Handle handle;
     return &handle;
 }
 
+static HYPRE_ExecutionPolicy policy = HYPRE_EXEC_DEVICE;
+
+WRAP(HYPRE_Int, HYPRE_SetExecutionPolicy, (HYPRE_ExecutionPolicy chosen))
+{
+    policy = chosen;
+    return HYPRE_GetError();
+}
+
 WRAP(HYPRE_ExecutionPolicy, hypre_GetExecPolicy1, (HYPRE_MemoryLocation location))
 {
-    return location == HYPRE_MEMORY_DEVICE ? HYPRE_EXEC_DEVICE : HYPRE_EXEC_HOST;
+    return location == HYPRE_MEMORY_HOST ? HYPRE_EXEC_HOST : MANAGED ? policy : HYPRE_EXEC_DEVICE;
 }
 
 WRAP(HYPRE_Int, hypre_GetSyncCudaCompute, (HYPRE_Int *synchronous))

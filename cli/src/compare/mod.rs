@@ -5,7 +5,7 @@ mod table;
 
 use std::time::Instant;
 
-use lowsync::{Comm, Result, Variant};
+use lowsync::{Comm, Location, Result, Variant};
 use serde_json::{Value, json};
 
 use crate::{
@@ -47,6 +47,11 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
         status,
     };
 
+    if comm.location() == Location::Device {
+        for &method in methods.iter().rev() {
+            bench.warm_up(method, restarts[0])?;
+        }
+    }
     let (mut runs, rounds) = race(comm, &mut bench, &methods, &restarts, args.repeat)?;
     // Measuring ‖S‖₂ costs time and reductions, so it gets solves of its own.
     if args.common.orthogonality || (args.plot.is_some() && restarts.len() == 1) {

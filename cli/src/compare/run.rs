@@ -85,6 +85,7 @@ impl Bench<'_> {
         let mut options = self.args.options(None, restart);
         options.track_orthogonality = track_orthogonality;
         let mut x = system.guess.clone();
+        x.upload();
 
         // A reduction lets all ranks start together.
         comm.max(0.0);
@@ -115,6 +116,13 @@ impl Bench<'_> {
             orthogonalization_seconds: comm.sum(own.as_secs_f64()) / comm.size() as f64,
             history: claim.history,
         })
+    }
+
+    /// A few untimed steps. A device loads each kernel, and hypre makes its buffers, on first use.
+    pub fn warm_up(&mut self, method: Method, restart: usize) -> Result<()> {
+        let mut options = self.args.options(None, restart);
+        options.max_iterations = options.max_iterations.min(12);
+        (self.solve(method, options, &mut self.system.guess.clone())).map(drop)
     }
 
     fn solve(&mut self, method: Method, options: Options, x: &mut Vector) -> Result<Claim> {

@@ -1,9 +1,11 @@
 //! Device memory and pinned host memory.
 
-use cudarc::driver::result;
+use std::ptr::null_mut;
 
-use super::driver::Context;
-use crate::types::{Error, ErrorKind, Result};
+use crate::{
+    gpu::{Context, api::Cu},
+    types::{Error, ErrorKind, Result},
+};
 
 /// The driver hands out device memory in pieces of this size.
 const GRANULE: usize = 2 << 20;
@@ -25,12 +27,11 @@ impl Buffer {
     pub fn on_device(context: Context, len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(8);
         require_room(context, bytes, false)?;
-        // SAFETY: nothing is read before it is written.
-        let allocate = || unsafe { result::malloc_sync(bytes) };
-        Ok(Self {
-            start: context.call("allocating the basis", allocate)? as *mut f64,
-            source: Source::Driver(context),
-        })
+        let (mut start, source) = (null_mut(), Source::Driver(context));
+        // SAFETY: it writes one address.
+        let allocate = |cu: &Cu| unsafe { cu.cuMemAlloc_v2(&mut start, bytes) };
+        context.call("allocating the basis", allocate)?;
+        Ok(Self { start, source })
     }
 
     /// hypre aborts the job when its allocator fails, so this looks for room first.
@@ -53,9 +54,10 @@ impl Buffer {
 
     /// Zeroed host memory that the device can copy without the driver's help.
     pub fn pinned(context: Context, len: usize) -> Result<Self> {
-        // SAFETY: nothing is read before it is written.
-        let allocate = || unsafe { result::malloc_host(8 * len.max(1), 0) };
-        let start: *mut f64 = context.call("pinning host memory", allocate)?.cast();
+        let mut start = null_mut();
+        // SAFETY: it writes one address.
+        let allocate = |cu: &Cu| unsafe { cu.cuMemHostAlloc(&mut start, 8 * len.max(1), 0) };
+        context.call("pinning host memory", allocate)?;
         // SAFETY: it holds `len` values.
         unsafe { start.write_bytes(0, len) };
         let source = Source::Pinned(context);
@@ -69,7 +71,10 @@ impl Buffer {
 
 /// What a pool has left is unknown, so there only the device's whole size is a limit.
 fn require_room(context: Context, bytes: usize, pooled: bool) -> Result<()> {
-    let (free, total) = context.call("asking for free memory", result::mem_get_info)?;
+    let (mut free, mut total) = (0, 0);
+    // SAFETY: it writes two integers.
+    let query = |cu: &Cu| unsafe { cu.cuMemGetInfo_v2(&mut free, &mut total) };
+    context.call("asking for free memory", query)?;
     if bytes.div_ceil(GRANULE) <= if pooled { total } else { free } / GRANULE {
         return Ok(());
     }
@@ -87,8 +92,8 @@ impl Drop for Buffer {
         // SAFETY: each kind goes back where it came from. After a failure nothing is left to do.
         unsafe {
             match self.source {
-                Source::Driver(c) => drop(c.call(doing, || result::free_sync(start as u64))),
-                Source::Pinned(c) => drop(c.call(doing, || result::free_host(start.cast()))),
+                Source::Driver(c) => drop(c.call(doing, |cu| cu.cuMemFree_v2(start))),
+                Source::Pinned(c) => drop(c.call(doing, |cu| cu.cuMemFreeHost(start))),
                 Source::Hypre => hypre_sys::lowsync_device_free(start.cast()),
             }
         }

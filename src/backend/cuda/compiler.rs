@@ -1,120 +1,116 @@
-//! NVRTC, loaded at run time, which compiles the embedded kernels for the device at hand.
+//! NVRTC, loaded at run time, which compiles the embedded source for the device at hand.
 
 use std::{
-    collections::{BTreeMap, btree_map::Entry},
-    ffi::{CStr, CString, c_char},
+    ffi::{CStr, CString},
     ptr::{null, null_mut},
-    sync::{Arc, Mutex, PoisonError},
 };
 
-use cudarc::nvrtc::sys::{self, nvrtcProgram, nvrtcResult};
+use crate::{
+    gpu::{
+        Driver, OLDEST, Version,
+        api::{self, Handle, Nvrtc, Status},
+        error,
+    },
+    types::Result,
+};
 
-use super::driver::{Driver, OLDEST, Version, error};
-use crate::types::Result;
+pub(super) const SOURCE: &str = concat!(include_str!("../../../kernels/sweeps.cu"), "\0");
 
-const SOURCE: &str = concat!(include_str!("../../../kernels/sweeps.cu"), "\0");
-
-/// The newest major version that cudarc looks for.
-const NEWEST: i32 = 13;
-
-fn check(status: nvrtcResult) -> Result<()> {
+fn check(status: Status) -> Result<()> {
     match status {
-        nvrtcResult::NVRTC_SUCCESS => Ok(()),
-        _ => Err(error(format!("NVRTC failed with error {}", status as u32))),
+        Status::SUCCESS => Ok(()),
+        Status(code) => Err(error(format!("NVRTC failed with error {code}"))),
     }
 }
 
-/// Proof that NVRTC is loaded and suits the driver. cudarc panics on any call without the first.
+/// An NVRTC that suits the driver and one kind of device.
 #[derive(Clone, Copy)]
 pub(super) struct Compiler {
     pub version: Version,
+    nvrtc: &'static Nvrtc,
+    architecture: i32,
+    /// The newest architecture that it knows and the device can run.
+    target: i32,
 }
 
 impl Compiler {
-    pub fn load(driver: Driver) -> Result<Self> {
-        let newest = driver.version.0;
-        let remedy = format!(
-            "put the CUDA toolkit's libnvrtc.so.{} on LD_LIBRARY_PATH",
-            newest.min(NEWEST)
-        );
-        // SAFETY: NVIDIA's library may be loaded at any time.
-        if !unsafe { sys::is_culib_present() } {
-            return Err(error(format!("no NVRTC to compile the kernels; {remedy}")));
+    /// The newest that will do.
+    pub fn find(driver: Driver, architecture: i32) -> Result<Self> {
+        let mut cause = "no NVRTC to compile the kernels".to_owned();
+        // A driver cannot load the output of a newer major version.
+        let mut newest = driver.version.0;
+        for major in (OLDEST..=newest).rev() {
+            let library = api::open(&format!("libnvrtc.so.{major}"));
+            let Some(nvrtc) = library.and_then(|library| Nvrtc::find(library).ok()) else {
+                continue;
+            };
+            let (version, known) = describe(&nvrtc)?;
+            if let Some(target) = known.into_iter().filter(|&a| a <= architecture).max() {
+                return Ok(Self {
+                    version,
+                    nvrtc: Box::leak(Box::new(nvrtc)),
+                    architecture,
+                    target,
+                });
+            }
+            cause = format!("NVRTC {major} no longer compiles for this sm_{architecture} device");
+            newest = major - 1;
         }
-        let (mut major, mut minor) = (0, 0);
-        // SAFETY: it writes two integers.
-        check(unsafe { sys::nvrtcVersion(&mut major, &mut minor) })?;
-        match (OLDEST..=newest).contains(&major) {
-            true => Ok(Self {
-                version: (major, minor),
-            }),
-            false => Err(error(format!(
-                "NVRTC {major}.{minor} does not suit lowsync on a CUDA {newest} driver; {remedy}"
-            ))),
-        }
-    }
-
-    /// The kernels as the driver loads them, compiled once per process and architecture.
-    pub fn image(driver: Driver, architecture: i32) -> Result<Arc<[u8]>> {
-        static IMAGES: Mutex<BTreeMap<i32, Arc<[u8]>>> = Mutex::new(BTreeMap::new());
-        let mut images = IMAGES.lock().unwrap_or_else(PoisonError::into_inner);
-        Ok(Arc::clone(match images.entry(architecture) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(Self::load(driver)?.compile(architecture)?.into()),
+        let names = (OLDEST..=newest).map(|major| format!("libnvrtc.so.{major}"));
+        Err(error(match names.collect::<Vec<_>>().join(" or ") {
+            names if names.is_empty() => cause,
+            names => format!("{cause}; put the CUDA toolkit's {names} on LD_LIBRARY_PATH"),
         }))
     }
 
     /// Machine code, or for a device newer than NVRTC, PTX that the driver will finish.
-    fn compile(self, architecture: i32) -> Result<Vec<u8>> {
-        let program = Program::new()?;
-        match self.target(architecture)? {
-            exact if exact == architecture => {
-                program.compile(&format!("sm_{exact}"))?;
-                program.output(sys::nvrtcGetCUBINSize, sys::nvrtcGetCUBIN)
-            }
-            older => {
-                program.compile(&format!("compute_{older}"))?;
-                program.output(sys::nvrtcGetPTXSize, sys::nvrtcGetPTX)
-            }
+    pub fn compile(self) -> Result<Vec<u8>> {
+        let program = Program::new(self.nvrtc)?;
+        if self.target == self.architecture {
+            program.compile(&format!("sm_{}", self.target))?;
+            program.output(Nvrtc::nvrtcGetCUBINSize, Nvrtc::nvrtcGetCUBIN)
+        } else {
+            program.compile(&format!("compute_{}", self.target))?;
+            program.output(Nvrtc::nvrtcGetPTXSize, Nvrtc::nvrtcGetPTX)
         }
-    }
-
-    /// The newest architecture that NVRTC knows and the device can run.
-    pub fn target(self, architecture: i32) -> Result<i32> {
-        let mut count = 0;
-        // SAFETY: it writes one integer.
-        check(unsafe { sys::nvrtcGetNumSupportedArchs(&mut count) })?;
-        let mut known = vec![0; count as usize];
-        // SAFETY: it writes that many.
-        check(unsafe { sys::nvrtcGetSupportedArchs(known.as_mut_ptr()) })?;
-        let (major, minor) = self.version;
-        let target = known.into_iter().filter(|&a| a <= architecture).max();
-        target.ok_or_else(|| {
-            error(format!(
-                "NVRTC {major}.{minor} no longer compiles for this sm_{architecture} device; \
-                 put an older one on LD_LIBRARY_PATH"
-            ))
-        })
     }
 }
 
-struct Program(nvrtcProgram);
+/// Its version, and the architectures that it compiles for.
+fn describe(nvrtc: &Nvrtc) -> Result<(Version, Vec<i32>)> {
+    let (mut major, mut minor, mut count) = (0, 0, 0);
+    // SAFETY: the first two write integers, and the last as many as the second reports.
+    unsafe {
+        check(nvrtc.nvrtcVersion(&mut major, &mut minor))?;
+        check(nvrtc.nvrtcGetNumSupportedArchs(&mut count))?;
+        let mut known = vec![0; count as usize];
+        check(nvrtc.nvrtcGetSupportedArchs(known.as_mut_ptr()))?;
+        Ok(((major, minor), known))
+    }
+}
+
+struct Program {
+    nvrtc: &'static Nvrtc,
+    handle: Handle,
+}
 
 impl Program {
-    fn new() -> Result<Self> {
-        let (mut program, source, name) = (null_mut(), SOURCE.as_ptr(), c"sweeps.cu".as_ptr());
+    fn new(nvrtc: &'static Nvrtc) -> Result<Self> {
+        let (mut handle, source, name) = (null_mut(), SOURCE.as_ptr(), c"sweeps.cu".as_ptr());
         // SAFETY: both strings end in a NUL, and there are no headers.
         check(unsafe {
-            sys::nvrtcCreateProgram(&mut program, source.cast(), name, 0, null(), null())
+            nvrtc.nvrtcCreateProgram(&mut handle, source.cast(), name, 0, null(), null())
         })?;
-        Ok(Self(program))
+        Ok(Self { nvrtc, handle })
     }
 
     fn compile(&self, target: &str) -> Result<()> {
         let option = CString::new(format!("--gpu-architecture={target}")).unwrap_or_default();
-        // SAFETY: the program is live, and there is one option.
-        check(unsafe { sys::nvrtcCompileProgram(self.0, 1, &option.as_ptr()) }).or_else(|cause| {
-            let log = self.output(sys::nvrtcGetProgramLogSize, sys::nvrtcGetProgramLog)?;
+        let options = [option.as_ptr(), c"--std=c++17".as_ptr()];
+        // SAFETY: the program is live, and there are two options.
+        let status = unsafe { (self.nvrtc).nvrtcCompileProgram(self.handle, 2, options.as_ptr()) };
+        check(status).or_else(|cause| {
+            let log = self.output(Nvrtc::nvrtcGetProgramLogSize, Nvrtc::nvrtcGetProgramLog)?;
             let log = CStr::from_bytes_until_nul(&log).unwrap_or_default();
             Err(error(format!("{cause}: {}", log.to_string_lossy().trim())))
         })
@@ -122,15 +118,15 @@ impl Program {
 
     fn output(
         &self,
-        size: unsafe fn(nvrtcProgram, *mut usize) -> nvrtcResult,
-        read: unsafe fn(nvrtcProgram, *mut c_char) -> nvrtcResult,
+        size: unsafe fn(&Nvrtc, Handle, *mut usize) -> Status,
+        read: unsafe fn(&Nvrtc, Handle, *mut u8) -> Status,
     ) -> Result<Vec<u8>> {
         let mut len = 0;
         // SAFETY: the program is live.
-        check(unsafe { size(self.0, &mut len) })?;
+        check(unsafe { size(self.nvrtc, self.handle, &mut len) })?;
         let mut bytes = vec![0; len];
         // SAFETY: `read` writes as many bytes as `size` reports.
-        check(unsafe { read(self.0, bytes.as_mut_ptr().cast()) })?;
+        check(unsafe { read(self.nvrtc, self.handle, bytes.as_mut_ptr()) })?;
         Ok(bytes)
     }
 }
@@ -138,6 +134,6 @@ impl Program {
 impl Drop for Program {
     fn drop(&mut self) {
         // SAFETY: the program is ours.
-        unsafe { sys::nvrtcDestroyProgram(&mut self.0) };
+        _ = unsafe { self.nvrtc.nvrtcDestroyProgram(&mut self.handle) };
     }
 }

@@ -2,18 +2,17 @@
 
 use std::{
     collections::BTreeMap,
-    ffi::c_void,
-    ptr::from_ref,
+    ffi::{CStr, c_void},
+    ptr::{from_ref, null_mut},
     sync::{Mutex, PoisonError},
 };
 
-use cudarc::driver::{result, sys::CUfunction};
-
-use super::{
-    compiler::Compiler,
-    driver::{Context, Driver, Queue},
+use super::image;
+use crate::{
+    gpu::{Context, Queue, api::Handle},
+    krylov::system::Sweep,
+    types::Result,
 };
-use crate::{krylov::system::Sweep, types::Result};
 
 // As in the kernels.
 const THREADS: usize = 256;
@@ -44,10 +43,10 @@ const _: () = assert!(size_of::<Operands>() == 48, "CUDA needs a 64-bit host");
 /// The kernels as loaded into one context. Each array is for one vector W, for two, and so on.
 #[derive(Clone, Copy)]
 pub(super) struct Kernels {
-    update: [CUfunction; 2],
-    dots: [CUfunction; Sweep::WIDEST],
-    fused: [CUfunction; 2],
-    total: CUfunction,
+    update: [Handle; 2],
+    dots: [Handle; Sweep::WIDEST],
+    fused: [Handle; 2],
+    total: Handle,
     multiprocessors: usize,
 }
 
@@ -60,37 +59,37 @@ fn argument<T>(value: &T) -> *mut c_void {
 
 impl Kernels {
     /// They stay loaded as long as the context, since some programs make a solver for each solve.
-    pub fn get(driver: Driver, context: Context) -> Result<Self> {
+    pub fn get(context: Context) -> Result<Self> {
         static LOADED: Mutex<BTreeMap<u64, Kernels>> = Mutex::new(BTreeMap::new());
         let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
         let id = context.id()?;
         let known = loaded.get(&id).copied();
-        let kernels = known.map_or_else(|| Self::load(driver, context), Ok)?;
+        let kernels = known.map_or_else(|| Self::load(context), Ok)?;
         Ok(*loaded.entry(id).or_insert(kernels))
     }
 
-    fn load(driver: Driver, context: Context) -> Result<Self> {
-        let device = context.device()?;
-        let image = Compiler::image(driver, device.architecture()?)?;
-        let multiprocessors = device.multiprocessors()?;
-        context.call("loading the kernels", || {
-            // SAFETY: the image is NVRTC's.
-            let module = unsafe { result::module::load_data(image.as_ptr().cast()) }?;
+    fn load(context: Context) -> Result<Self> {
+        let module = image::load(context)?;
+        let find = |name: &CStr| {
+            let mut kernel = null_mut();
             // SAFETY: the module is never unloaded.
-            let find = |name| unsafe { result::module::get_function(module, Into::into(name)) };
-            Ok(Self {
-                update: [find(c"update1")?, find(c"update2")?],
-                dots: [
-                    find(c"dots1")?,
-                    find(c"dots2")?,
-                    find(c"dots3")?,
-                    find(c"dots4")?,
-                    find(c"dots5")?,
-                ],
-                fused: [find(c"fused1")?, find(c"fused2")?],
-                total: find(c"total")?,
-                multiprocessors,
-            })
+            context.call("finding a kernel", |cu| unsafe {
+                cu.cuModuleGetFunction(&mut kernel, module, name.as_ptr())
+            })?;
+            Result::Ok(kernel)
+        };
+        Ok(Self {
+            update: [find(c"update1")?, find(c"update2")?],
+            dots: [
+                find(c"dots1")?,
+                find(c"dots2")?,
+                find(c"dots3")?,
+                find(c"dots4")?,
+                find(c"dots5")?,
+            ],
+            fused: [find(c"fused1")?, find(c"fused2")?],
+            total: find(c"total")?,
+            multiprocessors: context.device()?.multiprocessors()?,
         })
     }
 
@@ -103,12 +102,13 @@ impl Kernels {
     ///
     /// # Safety
     /// The operands are in the queue's context and have at least one row. V and W are distinct.
+    /// `dots` is host memory with room for D.
     pub unsafe fn sweep(
         &self,
         queue: &Queue,
         (on, width): (Operands, usize),
         coefficients: Option<&[f64]>,
-        dots: Option<&mut [f64]>,
+        dots: Option<*mut f64>,
     ) -> Result<()> {
         let sweep = Launcher {
             kernels: self,
@@ -163,7 +163,7 @@ impl Launcher<'_> {
     }
 
     /// Two launches, one copy and one synchronization.
-    fn dots(&self, coefficients: Option<&[f64]>, dots: &mut [f64]) -> Result<()> {
+    fn dots(&self, coefficients: Option<&[f64]>, dots: *mut f64) -> Result<()> {
         let Self { on, width, .. } = *self;
         let (entries, blocks) = ((on.count + width) * width, self.blocks(DOTS_BLOCKS));
         let panels = match width {
@@ -189,7 +189,7 @@ impl Launcher<'_> {
         ];
         self.launch(self.kernels.total, (entries.div_ceil(WARPS), 1), arguments)?;
         // SAFETY: both sides hold `entries` values.
-        unsafe { (self.queue).download(dots[..entries].as_mut_ptr(), sums, entries) }
+        unsafe { (self.queue).download(dots, sums, entries) }
     }
 
     fn blocks(&self, per_multiprocessor: usize) -> usize {
@@ -199,14 +199,16 @@ impl Launcher<'_> {
 
     fn launch<const N: usize>(
         &self,
-        kernel: CUfunction,
+        kernel: Handle,
         (x, y): (usize, usize),
         mut arguments: [*mut c_void; N],
     ) -> Result<()> {
-        let (grid, block) = ((x as u32, y as u32, 1), (THREADS as u32, 1, 1));
+        let [x, y, threads] = [x, y, THREADS].map(|count| count as u32);
+        let (arguments, extra) = (arguments.as_mut_ptr(), null_mut());
         // SAFETY: each caller passes its kernel's arguments, which the driver copies at once.
-        self.queue.submit("launching a kernel", |stream| unsafe {
-            result::launch_kernel(kernel, grid, block, 0, stream, &mut arguments)
-        })
+        self.queue
+            .submit("launching a kernel", |cu, stream| unsafe {
+                cu.cuLaunchKernel(kernel, x, y, 1, threads, 1, 1, 0, stream, arguments, extra)
+            })
     }
 }

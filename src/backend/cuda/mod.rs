@@ -1,9 +1,9 @@
-//! The basis on an NVIDIA GPU. The driver and NVRTC are loaded when first needed, so one build
-//! serves machines with and without them.
+//! The basis on an NVIDIA GPU.
 
 mod buffer;
+mod cache;
 mod compiler;
-mod driver;
+mod image;
 mod kernels;
 mod staging;
 mod store;
@@ -11,13 +11,12 @@ mod store;
 mod tests;
 
 use buffer::Buffer;
-use compiler::Compiler;
-use driver::{Driver, Queue};
 use staging::Staging;
 use store::Store;
 
 use super::{Backend, Shape};
 use crate::{
+    gpu::{Device, Driver, Queue},
     krylov::system::{Sweep, Vector},
     types::{Error, Result},
 };
@@ -51,15 +50,12 @@ pub(crate) struct Cuda {
 impl Cuda {
     /// For a CUDA build of hypre: in its context, on its stream and in its memory.
     pub fn beside_hypre(shape: Shape) -> Result<Self> {
-        let driver = Driver::load()?;
-        // SAFETY: hypre has device vectors, so it is running.
-        let hypre = unsafe { hypre_sys::lowsync_device_describe() };
-        // SAFETY: the stream lasts as long as hypre, and is used only during a solve.
-        let queue = unsafe { Queue::borrow(driver, hypre.stream.cast()) }?;
+        // SAFETY: hypre has device vectors, so it is running, and the queue works only in solves.
+        let (queue, hypre) = unsafe { (Queue::of_hypre()?, hypre_sys::lowsync_device_describe()) };
         let context = queue.context;
         let allocate = |len| Buffer::from_hypre(context, &hypre, len);
         Ok(Self {
-            store: Store::new(driver, queue, (shape, 0), allocate)?,
+            store: Store::new(queue, (shape, 0), allocate)?,
             access: match hypre.synchronous {
                 true => Access::AfterWaiting,
                 false => Access::InOrder,
@@ -71,14 +67,13 @@ impl Cuda {
     /// For vectors on the host. The ranks of a node take its devices in turn, by `world_rank` if
     /// the launcher does not tell which is which.
     pub fn for_host_vectors(shape: Shape, world_rank: usize) -> Result<Self> {
-        let driver = Driver::load()?;
-        let devices = driver.devices()?;
+        let devices = Driver::load()?.devices()?;
         let read = |name| std::env::var(name).ok()?.parse().ok();
         let rank = LOCAL_RANK.into_iter().find_map(read).unwrap_or(world_rank);
         let queue = Queue::open(devices[rank % devices.len()])?;
         let context = queue.context;
         let allocate = |len| Buffer::on_device(context, len);
-        let mut store = Store::new(driver, queue, (shape, 2), allocate)?;
+        let mut store = Store::new(queue, (shape, 2), allocate)?;
         [store.b, store.x] = [0, 1].map(|i| store.column(shape.columns() + i));
         Ok(Self {
             access: Access::Staged(Box::new(Staging::new(&store)?)),
@@ -157,27 +152,22 @@ impl Backend for Cuda {
     }
 }
 
-/// One line on the CUDA driver, NVRTC and the devices that this process finds, or on what is missing.
+/// One line on the CUDA driver and the devices that this process finds, and on where their kernels
+/// come from, or on what is missing.
 pub fn cuda_summary() -> String {
     let driver = match Driver::load() {
         Ok(driver) => driver,
         Err(error) => return error.to_string(),
     };
-    let compiler = Compiler::load(driver);
-    let describe = |device: driver::Device| {
-        let architecture = device.architecture()?;
-        if let Ok(compiler) = compiler {
-            compiler.target(architecture)?;
-        }
-        Ok(format!("{} (sm_{architecture})", device.name()?))
-    };
-    let version = |of: &str, (major, minor)| format!("{of} {major}.{minor}");
-    let mut parts = vec![
-        Ok(version("driver", driver.version)),
-        compiler.clone().map(|c| version("NVRTC", c.version)),
-    ];
+    let (major, minor) = driver.version;
+    let mut parts = vec![Ok(format!("driver {major}.{minor}"))];
     match driver.devices() {
-        Ok(devices) => parts.extend(devices.into_iter().map(describe)),
+        Ok(devices) => {
+            parts.extend(devices.iter().map(|&device| image::origin(driver, device)));
+            parts.dedup();
+            let describe = |it: Device| Ok(format!("{} (sm_{})", it.name()?, it.architecture()?));
+            parts.extend(devices.into_iter().map(describe));
+        }
         Err(error) => parts.push(Err(error)),
     }
     let text = |part: Result<String>| part.unwrap_or_else(|error| error.to_string());

@@ -1,14 +1,14 @@
 //! The vectors of a solve on the device, and the sweeps over them.
 
-use std::ptr::null_mut;
+use std::{ptr::null_mut, slice};
 
 use super::{
     buffer::Buffer,
-    driver::{Driver, Queue},
     kernels::{Kernels, Operands},
 };
 use crate::{
     backend::Shape,
+    gpu::Queue,
     krylov::system::{Sweep, Vector},
     types::Result,
 };
@@ -19,6 +19,8 @@ const ALIGNMENT: usize = 32;
 pub(super) struct Store {
     /// The kernels' scratch space, and then the columns.
     buffer: Buffer,
+    /// Where dots arrive. A copy to pageable memory would go through a buffer of the driver's.
+    landing: Buffer,
     scratch_len: usize,
     stride: usize,
     kernels: Kernels,
@@ -32,17 +34,21 @@ pub(super) struct Store {
 impl Store {
     /// Room for `shape`, and for `spare` more columns after it.
     pub fn new(
-        driver: Driver,
         queue: Queue,
         (shape, spare): (Shape, usize),
         allocate: impl FnOnce(usize) -> Result<Buffer>,
     ) -> Result<Self> {
-        let kernels = Kernels::get(driver, queue.context)?;
+        let kernels = Kernels::get(queue.context)?;
         let columns = shape.columns().saturating_add(spare);
         let [scratch_len, stride] = [kernels.scratch_len(columns), shape.len]
             .map(|len| len.div_ceil(ALIGNMENT).saturating_mul(ALIGNMENT));
+        let buffer = allocate(stride.saturating_mul(columns).saturating_add(scratch_len))?;
+        // hypre's own vectors start as zeros, and cuSPARSE may read the output of a product.
+        // SAFETY: the columns follow the scratch space.
+        unsafe { queue.zero(buffer.at(scratch_len), stride * columns) }?;
         Ok(Self {
-            buffer: allocate(stride.saturating_mul(columns).saturating_add(scratch_len))?,
+            buffer,
+            landing: Buffer::pinned(queue.context, Sweep::WIDEST * columns)?,
             scratch_len,
             stride,
             kernels,
@@ -84,7 +90,14 @@ impl Store {
             count: v.count,
         };
         let (queue, operands) = (&self.queue, (operands, w.count));
+        let landing = sweep.dots.is_some().then(|| self.landing.at(0));
         // SAFETY: both blocks lie within the buffer, or are the b or x of this solve.
-        unsafe { (self.kernels).sweep(queue, operands, sweep.coefficients, sweep.dots) }
+        unsafe { (self.kernels).sweep(queue, operands, sweep.coefficients, landing) }?;
+        if let Some(dots) = sweep.dots {
+            let len = (v.count + w.count) * w.count;
+            // SAFETY: the kernels have waited for that many to land.
+            dots[..len].copy_from_slice(unsafe { slice::from_raw_parts(self.landing.at(0), len) });
+        }
+        Ok(())
     }
 }

@@ -1,14 +1,19 @@
 // A stand-in for libcuda.so.1 that runs lowsync's kernels on the host. Work waits in its stream
 // until something synchronizes that stream. docs/gpu.md lists the STANDIN_* variables.
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
+#include <thread>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "grid.h"
+#include "image.h"
 #include "memory.h"
 #include "standin.h"
 
@@ -25,6 +30,11 @@ struct CUmod_st {
 struct CUstream_st {
     CUcontext context;
     std::vector<Work> queue;
+};
+struct CUevent_st {
+    CUstream stream;
+    // Set once the stream has reached the last record.
+    std::shared_ptr<std::optional<std::chrono::steady_clock::time_point>> time;
 };
 struct CUfunc_st {
     CUcontext context;
@@ -61,6 +71,7 @@ std::vector<CUctx_st> primary(setting("STANDIN_DEVICES", 2));
 std::recursive_mutex mutex;
 thread_local std::vector<CUcontext> current;
 std::vector<CUstream> streams;
+long events, working;
 Memory memory;
 standin_counts counts;
 
@@ -72,13 +83,15 @@ bool fails(const std::string &call)
     return calls_to_failure > 0 && call.rfind(failing, 0) == 0 && --calls_to_failure == 0;
 }
 
+// Work may itself call the driver, when it stands for a whole solve of hypre's.
 void drain(CUstream stream)
 {
+    ++working;
     memory.expose(true);
     for (const Work &work : std::exchange(stream->queue, {})) {
         work();
     }
-    memory.expose(false);
+    memory.expose(--working > 0);
 }
 
 CUresult allocate(void *result, size_t bytes, Memory::Kind kind)
@@ -114,7 +127,7 @@ bool is_on_device(CUdeviceptr address, size_t bytes)
 standin_counts standin_count()
 {
     LOCK;
-    counts.live = memory.allocations() + streams.size();
+    counts.live = memory.allocations() + streams.size() + events;
     return counts;
 }
 
@@ -130,6 +143,13 @@ void standin_run(CUstream stream, void (*work)(void *), void *argument)
     LOCK;
     stream->queue.push_back([=] { work(argument); });
     drain(stream);
+}
+
+void standin_delay(CUstream stream, int milliseconds)
+{
+    LOCK;
+    stream->queue.push_back(
+        [=] { std::this_thread::sleep_for(std::chrono::milliseconds(milliseconds)); });
 }
 
 // NVRTC opens the driver too, and crashes without this.
@@ -263,6 +283,51 @@ CUresult cuStreamDestroy(CUstream stream)
     return CUDA_SUCCESS;
 }
 
+CUresult cuEventCreate(CUevent *event, unsigned)
+{
+    ENTER(OUT_OF_MEMORY);
+    ++events;
+    *event = new CUevent_st{};
+    return CUDA_SUCCESS;
+}
+
+CUresult cuEventRecord(CUevent event, CUstream stream)
+{
+    ENTER(UNKNOWN);
+    REQUIRE_CURRENT(stream);
+    *event = {stream, std::make_shared<decltype(event->time)::element_type>()};
+    stream->queue.push_back([time = event->time] { *time = std::chrono::steady_clock::now(); });
+    return CUDA_SUCCESS;
+}
+
+// It counts as a synchronization only if it has to wait.
+CUresult cuEventSynchronize(CUevent event)
+{
+    ENTER(UNKNOWN);
+    if (event->time && !*event->time) {
+        ++counts.synchronizations;
+        drain(event->stream);
+    }
+    return CUDA_SUCCESS;
+}
+
+CUresult cuEventElapsedTime(float *milliseconds, CUevent start, CUevent end)
+{
+    ENTER(UNKNOWN);
+    REQUIRE(start->time && end->time, INVALID_HANDLE);
+    REQUIRE(*start->time && *end->time, NOT_READY);
+    *milliseconds = std::chrono::duration<float, std::milli>(**end->time - **start->time).count();
+    return CUDA_SUCCESS;
+}
+
+CUresult cuEventDestroy(CUevent event)
+{
+    LOCK;
+    --events;
+    delete event;
+    return CUDA_SUCCESS;
+}
+
 CUresult cuMemGetInfo(size_t *free, size_t *total)
 {
     ENTER(UNKNOWN);
@@ -302,6 +367,15 @@ CUresult cuMemFree(CUdeviceptr address)
     return cuMemFreeHost(reinterpret_cast<void *>(address));
 }
 
+CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t bytes, CUstream stream)
+{
+    ENTER(UNKNOWN);
+    REQUIRE_CURRENT(stream);
+    REQUIRE(is_on_device(to, bytes), INVALID_VALUE);
+    stream->queue.push_back([=] { std::memset(reinterpret_cast<void *>(to), byte, bytes); });
+    return CUDA_SUCCESS;
+}
+
 CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void *from, size_t bytes, CUstream stream)
 {
     ENTER(UNKNOWN);
@@ -319,17 +393,17 @@ CUresult cuMemcpyDtoHAsync(void *to, CUdeviceptr from, size_t bytes, CUstream st
     REQUIRE_CURRENT(stream);
     REQUIRE(is_on_device(from, bytes), INVALID_VALUE);
     ++counts.downloads;
+    counts.pageable_downloads += !memory.holds(to, bytes, Memory::Pinned);
     counts.downloaded_bytes += bytes;
     stream->queue.push_back([=] { std::memcpy(to, reinterpret_cast<void *>(from), bytes); });
     return CUDA_SUCCESS;
 }
 
-// The image is NVRTC's real output, but what runs is the host's compilation of the same source.
+// The image is a compiler's real output, but what runs is the host's compilation of the same source.
 CUresult cuModuleLoadData(CUmodule *module, const void *image)
 {
     ENTER(OUT_OF_MEMORY);
-    const char *text = static_cast<const char *>(image);
-    REQUIRE(std::strncmp(text, "\177ELF", 4) == 0 || std::strstr(text, ".target"), INVALID_IMAGE);
+    REQUIRE(runs_on(static_cast<const char *>(image), architecture), NO_BINARY_FOR_GPU);
     ++counts.modules;
     *module = new CUmod_st{current.back()};
     return CUDA_SUCCESS;

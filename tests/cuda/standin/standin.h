@@ -12,7 +12,9 @@ extern "C" {
 typedef struct {
     long launches, synchronizations, modules;
     long uploads, uploaded_bytes, downloads, downloaded_bytes;
-    /* Device memory, pinned memory and streams that have not been freed. */
+    /* Those into memory that is not pinned. */
+    long pageable_downloads;
+    /* Device memory, pinned memory, streams and events that have not been freed. */
     long live;
     /* The device of the last launch. */
     long device;
@@ -27,6 +29,9 @@ int standin_fail(const char *prefix, long n);
 /* Runs `work` as a kernel on `stream` would: after what is queued there, and with device memory
  * in reach. */
 void standin_run(CUstream stream, void (*work)(void *), void *argument);
+
+/* Queues a kernel that only takes time. */
+void standin_delay(CUstream stream, int milliseconds);
 
 #ifdef __cplusplus
 }
