@@ -18,12 +18,15 @@ if(MPI_C_COMPILER AND NOT MPI_C_COMPILER STREQUAL CMAKE_C_COMPILER)
   set(MPICC "${MPI_C_COMPILER}")
 endif()
 
-# Every later build sees the settings of the first configuration, whatever its shell holds.
+# Every later build sees the settings of the first configuration, whatever its shell holds. Cargo
+# starts again when one changes, as CC does under policy CMP0132's old rule, which exports it once.
+set(settings HYPRE_DIR HYPRE_LIBRARY HYPRE_LIBS HYPRE_ARCHIVE HYPRE_CUDA_SM CUDA_HOME MPICC)
+set(toolchain AR CC CFLAGS CPATH CPPFLAGS CXX C_INCLUDE_PATH LIBCLANG_PATH RUSTFLAGS)
 set(environment "")
-foreach(name HYPRE_DIR HYPRE_LIBRARY HYPRE_LIBS HYPRE_ARCHIVE HYPRE_CUDA_SM CUDA_HOME MPICC)
+foreach(name IN LISTS settings toolchain)
   set(LOWSYNC_ENV_${name} "$ENV{${name}}" CACHE STRING "${name}, as the environment had it")
   mark_as_advanced(LOWSYNC_ENV_${name})
-  if(${name})
+  if(name IN_LIST settings AND ${name})
     list(APPEND environment "${name}=${${name}}")
   elseif(LOWSYNC_ENV_${name})
     list(APPEND environment "${name}=${LOWSYNC_ENV_${name}}")
