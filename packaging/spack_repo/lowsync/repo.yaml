@@ -1,0 +1,3 @@
+repo:
+  namespace: lowsync
+  api: v2.2
