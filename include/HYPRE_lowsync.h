@@ -339,7 +339,8 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetRefSolution(HYPRE_Solver solver, HYPRE_ParV
 
 /**
  * Chooses the Arnoldi process, over LOWSYNC_VARIANT: "auto" (the default), "one-sync",
- * "pipelined", "dcgs2", "two-sync", "lagged-cgs2", "cgs2", "mgs", or, for comparison only, "cgs1".
+ * "s-step", "pipelined", "dcgs2", "two-sync", "lagged-cgs2", "cgs2", "mgs", or, for comparison
+ * only, "cgs1".
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetVariant(HYPRE_Solver solver, const char *name);
 

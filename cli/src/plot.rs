@@ -20,7 +20,7 @@ const FONT: (&str, u32) = ("sans-serif", 30);
 /// Markers on each curve of a history. They are staggered, to tell apart curves that coincide.
 const MARKERS: usize = 6;
 
-const COLOURS: [RGBColor; 11] = [
+const COLOURS: [RGBColor; 12] = [
     RGBColor(0, 0, 0),
     RGBColor(140, 140, 140),
     RGBColor(130, 80, 40),
@@ -32,6 +32,7 @@ const COLOURS: [RGBColor; 11] = [
     RGBColor(150, 170, 20),
     RGBColor(110, 50, 170),
     RGBColor(213, 50, 20),
+    RGBColor(0, 110, 110),
 ];
 
 pub struct Plot {

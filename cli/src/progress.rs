@@ -29,6 +29,10 @@ impl Status {
         }
     }
 
+    pub fn is_watched(&self) -> bool {
+        self.is_watched
+    }
+
     /// Announces a phase.
     pub fn show(&mut self, text: Arguments) {
         if self.is_watched {

@@ -35,13 +35,17 @@ pub fn run(comm: Comm, args: &SolveArgs) -> Result<Outcome> {
     status.show(format_args!("solving"));
     let (a, b, mut x) = (&system.a, &system.b, system.guess.clone());
     let mut solver = Solver::new(options);
-    let report = solver.solve_monitored(a, preconditioner.as_mut(), b, &mut x, |step| {
-        let (iteration, residual) = (step.iteration, step.residual);
-        status.update(format_args!(
-            "iteration {iteration}: residual {residual:.2e}"
-        ));
-        ControlFlow::Continue(())
-    })?;
+    // A monitor costs blocks of steps a reduction each, so it is only for someone who looks.
+    let report = match status.is_watched() {
+        false => solver.solve(a, preconditioner.as_mut(), b, &mut x)?,
+        true => solver.solve_monitored(a, preconditioner.as_mut(), b, &mut x, |step| {
+            let (iteration, residual) = (step.iteration, step.residual);
+            status.update(format_args!(
+                "iteration {iteration}: residual {residual:.2e}"
+            ));
+            ControlFlow::Continue(())
+        })?,
+    };
     status.stop();
 
     let solution = Solution {

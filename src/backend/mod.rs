@@ -43,7 +43,7 @@ impl Shape {
         match vector {
             Vector::Scratch => Some(0),
             Vector::Candidate => Some(1),
-            Vector::Basis(j) => Some(2 + j),
+            Vector::Basis(j) | Vector::Parked(j) => Some(2 + j),
             Vector::Preconditioned(j) => Some(2 + self.basis + j),
             Vector::Detour => Some(self.columns() - 1),
             Vector::Rhs | Vector::Solution => None,

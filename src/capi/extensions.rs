@@ -12,7 +12,8 @@ use super::{
 };
 
 /// Chooses the Arnoldi process, over LOWSYNC_VARIANT: "auto" (the default), "one-sync",
-/// "pipelined", "dcgs2", "two-sync", "lagged-cgs2", "cgs2", "mgs", or, for comparison only, "cgs1".
+/// "s-step", "pipelined", "dcgs2", "two-sync", "lagged-cgs2", "cgs2", "mgs", or, for comparison
+/// only, "cgs1".
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetVariant(solver: Handle, name: Name) -> HYPRE_Int {
     solver.configure(|options| {

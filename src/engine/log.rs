@@ -147,6 +147,10 @@ impl Observer for Log<'_> {
         monitor.map_or(ControlFlow::Continue(()), |monitor| monitor(progress))
     }
 
+    fn may_stop(&self) -> bool {
+        self.monitor.is_some()
+    }
+
     fn false_convergence(&mut self, residual_norm: f64) {
         if self.print_level > 0 && self.table.is_flexible {
             printf!(c"false convergence 2\n");

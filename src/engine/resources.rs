@@ -39,8 +39,11 @@ impl Resources {
         options: &Options,
         choices: Choices,
     ) -> Result<&'a mut Self> {
-        let steps = options.cycle_length();
         let is_flexible = options.flexible && problem.is_preconditioned();
+        let steps = match problem.is_preconditioned() && !is_flexible {
+            true => options.basis_length(),
+            false => options.cycle_length(),
+        };
         let shape = Shape {
             len: problem.len,
             basis: steps.saturating_add(1),

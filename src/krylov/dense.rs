@@ -48,6 +48,21 @@ impl Hessenberg {
             axpy(x, &self[j], out);
         }
     }
+
+    /// x ← U⁻¹·x, for the leading upper triangle U.
+    pub fn solve(&self, x: &mut [f64]) {
+        for j in (0..x.len()).rev() {
+            x[j] /= self[j][j];
+            axpy(-x[j], &self[j][..j], x);
+        }
+    }
+
+    /// x ← U⁻ᵀ·x
+    pub fn solve_transposed(&self, x: &mut [f64]) {
+        for j in 0..x.len() {
+            x[j] = (x[j] - dot(&self[j][..j], x)) / self[j][j];
+        }
+    }
 }
 
 impl Index<usize> for Hessenberg {

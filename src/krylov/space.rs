@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use crate::{
     krylov::system::{Block, Sweep, System, Vector},
-    types::{Counts, Times},
+    types::{Counts, Options, Times, Variant},
 };
 
 /// Why a step did not finish. Every rank meets the same one at the same place.
@@ -36,10 +36,39 @@ impl NormShare {
     }
 }
 
+/// A rank's part in a reduction's signal while it may ask to stop. The request itself is 1.
+const MAY_STOP: f64 = 1.0 / (1u64 << 40) as f64;
+
+/// What becomes of zⱼ = M⁻¹·(column j). With all of them, x needs no last application of M⁻¹.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Images {
+    Dropped,
+    /// Flexible mode has storage for all.
+    Stored,
+    /// They fill the basis backwards from this column, until they meet its vectors.
+    Parked(usize),
+}
+
+impl Images {
+    pub fn of(options: &Options, variant: Variant) -> Self {
+        match variant {
+            _ if options.flexible => Self::Stored,
+            // These apply M⁻¹ to other vectors than those that end up in the basis.
+            Variant::Pipelined | Variant::Dcgs2 => Self::Dropped,
+            _ => Self::Parked(options.basis_length()),
+        }
+    }
+}
+
 pub(crate) struct Space<'a> {
     system: &'a mut dyn System,
-    flexible: bool,
-    wants_stop: bool,
+    images: Images,
+    /// The basis has grown over a parked image.
+    is_crowded: bool,
+    /// This rank's part in the signal.
+    signal: f64,
+    /// Some rank may ask to stop.
+    is_watched: bool,
     stopped: bool,
     pub counts: Counts,
     pub times: Times,
@@ -52,11 +81,17 @@ fn timed(total: &mut Duration, work: impl FnOnce()) {
 }
 
 impl<'a> Space<'a> {
-    pub fn new(system: &'a mut dyn System, flexible: bool) -> Self {
+    pub fn new(system: &'a mut dyn System, images: Images) -> Self {
         Self {
-            flexible: flexible && system.is_preconditioned(),
+            images: if system.is_preconditioned() {
+                images
+            } else {
+                Images::Dropped
+            },
+            is_crowded: false,
             system,
-            wants_stop: false,
+            signal: 0.0,
+            is_watched: false,
             stopped: false,
             counts: Counts::default(),
             times: Times::default(),
@@ -64,7 +99,17 @@ impl<'a> Space<'a> {
     }
 
     pub fn is_flexible(&self) -> bool {
-        self.flexible
+        self.images == Images::Stored
+    }
+
+    /// The first `count` images of this cycle, if they are kept, and whether they run backwards.
+    pub fn images(&self, count: usize) -> Option<(Block, bool)> {
+        let (first, is_backwards) = match self.images {
+            Images::Stored => (Vector::Preconditioned(0), false),
+            Images::Parked(last) if !self.is_crowded => (Vector::Parked(last + 1 - count), true),
+            _ => return None,
+        };
+        Some((Block { first, count }, is_backwards))
     }
 
     pub fn is_preconditioned(&self) -> bool {
@@ -73,7 +118,20 @@ impl<'a> Space<'a> {
 
     /// Asks all ranks to stop. They learn of it in the next reduction.
     pub fn request_stop(&mut self) {
-        self.wants_stop = true;
+        self.signal = 1.0;
+    }
+
+    /// Warns all ranks that this one may ask to stop.
+    pub fn expect_requests(&mut self) {
+        self.signal = MAY_STOP;
+    }
+
+    /// Whether a rank has asked to stop by now. It takes a reduction if any rank may.
+    pub fn poll(&mut self) -> Result<bool, Interrupt> {
+        if self.is_watched {
+            self.reduce(&mut [0.0])?;
+        }
+        Ok(self.stopped)
     }
 
     /// Whether a reduction has carried a request to stop.
@@ -124,10 +182,15 @@ impl<'a> Space<'a> {
     pub fn apply(&mut self, j: usize) {
         let mut input = Vector::Basis(j);
         if self.is_preconditioned() {
-            let z = match self.flexible {
-                true => Vector::Preconditioned(j),
-                false => Vector::Scratch,
+            self.is_crowded &= j > 0;
+            let z = match self.images {
+                Images::Stored => Vector::Preconditioned(j),
+                Images::Parked(last) if 2 * j + 1 < last && !self.is_crowded => {
+                    Vector::Parked(last - j)
+                }
+                _ => Vector::Scratch,
             };
+            self.is_crowded = z == Vector::Scratch;
             self.precondition(input, z);
             input = z;
         }
@@ -154,10 +217,10 @@ impl<'a> Space<'a> {
     pub fn reduce_behind(&mut self, values: &mut [f64], j: usize) -> Result<(), Interrupt> {
         self.sign(values);
         self.counts.overlapped_reductions += 1;
-        let (flexible, mut tally) = (self.flexible, (self.counts, self.times));
+        let mut tally = (self.counts, self.times);
         let (start, mut hidden) = (Instant::now(), Duration::ZERO);
         self.system.sum_behind(values, &mut |system| {
-            let mut space = Space::new(system, flexible);
+            let mut space = Space::new(system, Images::Dropped);
             (space.counts, space.times) = tally;
             timed(&mut hidden, || space.apply(j));
             tally = (space.counts, space.times);
@@ -171,13 +234,14 @@ impl<'a> Space<'a> {
         self.counts.reductions += 1;
         values[values.len() - 1] = match self.system.has_failed() {
             true => f64::NAN,
-            false => f64::from(self.wants_stop),
+            false => self.signal,
         };
     }
 
     fn read_signal(&mut self, values: &[f64]) -> Result<(), Interrupt> {
         let signal = values[values.len() - 1];
-        self.stopped |= signal > 0.0;
+        self.is_watched = signal > 0.0;
+        self.stopped |= signal >= 1.0;
         if signal.is_nan() {
             Err(Interrupt::Failed)
         } else if values.iter().all(|value| value.is_finite()) {

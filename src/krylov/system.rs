@@ -10,6 +10,8 @@ pub(crate) enum Vector {
     Basis(usize),
     /// The preconditioner's image of a basis column, in flexible mode.
     Preconditioned(usize),
+    /// Such an image in a basis column that is not in use yet.
+    Parked(usize),
     /// The preconditioner's output on its way to the matvec, and other short-lived values.
     Scratch,
     /// The next x, until it is known to be an improvement.

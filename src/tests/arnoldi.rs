@@ -5,7 +5,7 @@ use crate::{
     krylov::{
         arnoldi::{Arnoldi, Outlook},
         dense::{axpy, dot, norm},
-        space::Space,
+        space::{Images, Space},
         system::Vector,
     },
     tests::dense_system::{DenseSystem, Problem, seeded},
@@ -17,6 +17,7 @@ const EPSILON: f64 = f64::EPSILON;
 /// Far from convergence and with no limit on drift, so that a variant that can look ahead does.
 const ALWAYS_AHEAD: Outlook = Outlook {
     may_look_ahead: true,
+    block: 1,
     residual: 1.0,
     rate: 1.0,
     threshold: 1e-3,
@@ -32,7 +33,7 @@ struct Factors {
 fn factor(problem: &Problem, variant: Variant, m: usize) -> Factors {
     let mut system = DenseSystem::new(problem, m + 2);
     let mut arnoldi = Arnoldi::new(m + 2).unwrap();
-    let space = &mut Space::new(&mut system, false);
+    let space = &mut Space::new(&mut system, Images::Dropped);
     space.residual(Vector::Solution, 0);
     arnoldi.start(space, variant, norm(&problem.b));
     // One more step completes what a lagged variant leaves open.
@@ -45,7 +46,7 @@ fn factor(problem: &Problem, variant: Variant, m: usize) -> Factors {
         let unit: Vec<_> = (0..=j).map(|i| f64::from(i == j)).collect();
         arnoldi
             .basis()
-            .expand(&mut Space::new(&mut system, false), &unit);
+            .expand(&mut Space::new(&mut system, Images::Dropped), &unit);
         system.read(Vector::Candidate)
     };
     Factors {

@@ -31,7 +31,7 @@ proptest! {
             prop_assert!(report.converged(), "{variant}: {}", report.reason);
             prop_assert_eq!(report.iterations, reference.iterations, "{}", variant);
             let needed = report.iterations + if flexible { 0 } else { report.cycles };
-            let wasted = report.counts.preconditioner_applications - needed;
+            let wasted = report.counts.preconditioner_applications.saturating_sub(needed);
             prop_assert!(wasted <= usize::from(variant == Variant::Pipelined), "{variant}");
         }
     }
@@ -56,7 +56,7 @@ fn each_variant_makes_its_number_of_reductions_per_step() {
         let report = problem.solve(variant, &options(20, 1e-12, steps)).report;
         report.counts.reductions
     };
-    for &variant in Variant::ALL {
+    for &variant in Variant::ALL.iter().filter(|&&v| v != Variant::SStep) {
         let in_step_10 = match variant {
             Variant::Mgs => 12,
             Variant::Cgs2 => 3,
@@ -81,4 +81,20 @@ fn auto_never_looks_ahead_and_is_one_sync_in_a_short_solve() {
     let [auto, one_sync] = [Variant::Auto, Variant::OneSync].map(|v| short.solve(v, &options));
     assert_eq!(auto.report.counts, one_sync.report.counts);
     assert_eq!(auto.x, one_sync.x);
+}
+
+#[test]
+fn a_solve_within_half_its_restart_needs_no_last_application() {
+    let problem = preconditioned(1, 3.0);
+    let run = |restart, limit| {
+        problem
+            .solve(Variant::Auto, &options(restart, 1e-8, limit))
+            .report
+    };
+    let steps = run(50, 500).iterations;
+    for (restart, limit, last) in [(2 * steps, 500, 0), (50, steps, 0), (2 * steps - 1, 500, 1)] {
+        let report = run(restart, limit);
+        assert!(report.converged() && report.iterations == steps);
+        assert_eq!(report.counts.preconditioner_applications, steps + last);
+    }
 }

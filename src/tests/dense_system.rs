@@ -83,7 +83,7 @@ impl Problem {
     }
 
     pub fn solve(&self, variant: Variant, options: &Options) -> Outcome {
-        let steps = options.cycle_length();
+        let steps = options.basis_length();
         let mut system = DenseSystem::new(self, steps);
         let mut work = Workspace::new(steps).unwrap();
         let report = work

@@ -1,6 +1,7 @@
 //! The algorithms on small dense systems. The tests with hypre and MPI are C programs in `tests/c`.
 
 mod arnoldi;
+mod blocks;
 mod costs;
 mod dense_system;
 mod paper;

@@ -83,9 +83,15 @@ impl Options {
         check_tolerance(1, "convergence factor", self.convergence_factor)
     }
 
-    /// The most steps that one cycle can take, which is all that needs storage.
+    /// The most steps that one cycle can take.
     pub(crate) fn cycle_length(&self) -> usize {
         self.restart.min(self.max_iterations).max(1)
+    }
+
+    /// The last column of the basis. Within the restart, it leaves room for a preconditioned
+    /// vector beside each of a cycle's.
+    pub(crate) fn basis_length(&self) -> usize {
+        self.restart.min(self.cycle_length().saturating_mul(2))
     }
 }
 
@@ -148,7 +154,7 @@ pub(crate) use named_choices;
 named_choices! {
     /// How each new Krylov vector is orthogonalized: a trade between reductions and orthogonality.
     "variant", Variant {
-        /// `OneSync` steps, looking ahead as `Pipelined` does where that pays. The default.
+        /// `OneSync` steps, and `SStep` blocks in long cycles where they are safe. The default.
         Auto = c"auto",
         /// Modified Gram-Schmidt, as in hypre: j + 2 reductions in step j.
         Mgs = c"mgs",
@@ -166,6 +172,8 @@ named_choices! {
         Dcgs2 = c"dcgs2",
         /// `OneSync` with the reduction hidden behind the next operator, and one sweep per step.
         Pipelined = c"pipelined",
+        /// Blocks of up to four steps, with one reduction and two sweeps each.
+        SStep = c"s-step",
     }
 }
 

@@ -33,13 +33,13 @@ static Outcome solve_poisoned(System *t, int call, double value, bool is_flexibl
 TEST_EACH_VARIANT(a_non_finite_preconditioner_on_one_rank_stops_all_ranks)
 {
     System t = assemble(tridiagonal(T_ROWS));
-    bool may_look_ahead = variant_is("pipelined");
+    int before_next_reduction = variant_is("s-step") ? 3 : variant_is("pipelined");
     for (int call = 1; call <= 7; call++) {
         for (int mode = 0; mode < 4; mode++) {
             int calls;
             Outcome o = solve_poisoned(&t, call, mode % 2 ? INFINITY : NAN, mode / 2, &calls);
             CHECK_EQUAL(o.reason, HYPRE_LOWSYNC_NON_FINITE);
-            CHECK_AT_MOST(calls, call + may_look_ahead);
+            CHECK_AT_MOST(calls, call + before_next_reduction);
         }
     }
     discard(&t);

@@ -59,6 +59,31 @@ TEST_EACH_VARIANT(a_monitor_on_one_rank_stops_all_and_keeps_the_progress)
     discard(&t);
 }
 
+static HYPRE_Int never_stop(void *data, const HYPRE_LowSyncProgress *progress)
+{
+    (void)data, (void)progress;
+    return 0;
+}
+
+TEST_EACH_VARIANT(a_monitor_stops_a_long_cycle_as_promptly_and_changes_no_bit)
+{
+    System s = assemble(convection(24, 2, 0.5));
+    HYPRE_Solver solver = new_solver(50, 1e-8);
+    Outcome unwatched = solve(solver, &s);
+    for (int step = 28; step <= 33; step++) {
+        given("stop at step %d", step);
+        Watcher watcher = {.stop_at = step};
+        LS(SetMonitor)(solver, is_last_rank() ? watch : NULL, &watcher);
+        Outcome o = solve_afresh(solver, &s);
+        CHECK_EQUAL(o.reason, HYPRE_LOWSYNC_MONITOR);
+        CHECK_RANGE(o.iterations, step, step + 1);
+    }
+    LS(SetMonitor)(solver, never_stop, NULL);
+    CHECK_EQUAL(solve_afresh(solver, &s).reported, unwatched.reported);
+    LS(Destroy)(solver);
+    discard(&s);
+}
+
 static void graded_row(const Problem *problem, int i, Row *row)
 {
     (void)problem;
@@ -83,7 +108,9 @@ TEST_EACH_VARIANT(tracking_shows_which_variants_lose_orthogonality)
         loss = fmax(loss, history[i].orthogonality_loss);
     }
     bool keeps_it = strstr(variant, "cgs2") || variant_is("two-sync");
-    UNLESS_CGS1(CHECK_RANGE(loss, keeps_it ? 0 : 0.5, keeps_it ? 1e-13 : 1 + 1e-6));
+    /* Blocks restart where they would lose it. */
+    bool may_keep_it = keeps_it || variant_is("s-step") || variant_is("auto");
+    UNLESS_CGS1(CHECK_RANGE(loss, may_keep_it ? 1e-17 : 0.5, keeps_it ? 1e-13 : 1 + 1e-6));
     LS(Destroy)(solver);
     discard(&s);
 }

@@ -33,8 +33,10 @@ static void check_count(System *s, Kind kind, int restart, bool is_flexible)
     LS(GetReport)(solver, &r);
     int steps = (int)r.iterations;
     int least = steps / restart * reductions_in(restart) + reductions_in(steps % restart);
+    int most = least + 3 * (int)r.cycles + 4;
+    least /= variant_is("s-step") || variant_is("auto") ? 4 : 1;
     UNLESS_CGS1(CHECK_EQUAL(flag, 0); CHECK_EQUAL(r.cycles, (steps + restart - 1) / restart);
-                CHECK_RANGE(seen.reductions, least, least + 3 * r.cycles + 4));
+                CHECK_RANGE(seen.reductions, least, most));
     CHECK_EQUAL(r.reductions, seen.reductions);
     CHECK_EQUAL(r.overlapped_reductions, seen.started);
     CHECK_EQUAL(seen.in_flight, 0);

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::{Folder, number, run_of, runs};
 
-const VARIANTS: &str = "auto,mgs,cgs2,two-sync,one-sync,lagged-cgs2,dcgs2,pipelined";
+const VARIANTS: &str = "auto,mgs,cgs2,two-sync,one-sync,lagged-cgs2,dcgs2,pipelined,s-step";
 
 /// Their entries span so many orders of magnitude that `pipelined` may take other steps.
 const BADLY_SCALED: [&str; 3] = ["fs_183_6", "watt_2", "west0479"];

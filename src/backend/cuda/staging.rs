@@ -16,7 +16,7 @@ const PINNED: usize = 5;
 fn slot_of(vector: Vector) -> usize {
     match vector {
         Vector::Basis(j) => j % 2,
-        Vector::Preconditioned(_) => 2,
+        Vector::Preconditioned(_) | Vector::Parked(_) => 2,
         Vector::Scratch => 3,
         Vector::Candidate | Vector::Detour => 4,
         Vector::Rhs => PINNED,
@@ -74,7 +74,7 @@ impl Staging {
             };
             let is_in_w = contains(sweep.w, vector);
             // Sent only when its slot is next needed, it would have to be waited for.
-            let is_due = matches!(vector, Vector::Preconditioned(_));
+            let is_due = matches!(vector, Vector::Preconditioned(_) | Vector::Parked(_));
             if is_due || contains(sweep.v, vector) || (is_in_w && !ignores_w) {
                 self.send(store, slot)?;
             }
@@ -101,9 +101,15 @@ impl Staging {
     /// Frees the slot of `vector` for hypre to write.
     pub fn claim(&mut self, store: &Store, vector: Vector) -> Result<()> {
         let slot = slot_of(vector);
-        if self.slots[slot] != Holds::Original(vector) {
-            self.send(store, slot)?;
+        // A column may be held under its other name, and those values end here too.
+        for held in &mut self.slots {
+            if let Holds::Copy(old) | Holds::Original(old) = *held
+                && store.address(old) == store.address(vector)
+            {
+                *held = Holds::Nothing;
+            }
         }
+        self.send(store, slot)?;
         self.slots[slot] = Holds::Original(vector);
         // A queued upload may still read the slot.
         store.queue.wait()

@@ -34,12 +34,12 @@ pub(crate) struct Basis {
 
 impl Basis {
     pub(super) fn new(capacity: usize) -> Option<Self> {
-        let columns = capacity.checked_add(3)?;
+        let columns = capacity.checked_add(1 + Sweep::WIDEST)?;
         Some(Self {
             scales: zeros(columns)?,
             input_scales: zeros(columns)?,
             coefficients: zeros(columns.checked_mul(2)?)?,
-            dots: zeros(2 * columns)?,
+            dots: zeros(columns.checked_mul(Sweep::WIDEST)?)?,
             q: 0..0,
             w: 0..0,
             pending: false,
@@ -63,7 +63,9 @@ impl Basis {
 
     /// Divides vector j by γ, and with it the images of it under op that follow.
     pub(super) fn divide(&mut self, j: usize, gamma: f64) {
-        self.scales[j..j + 3].iter_mut().for_each(|s| *s /= gamma);
+        self.scales[j..j + Sweep::WIDEST]
+            .iter_mut()
+            .for_each(|s| *s /= gamma);
         self.input_scales[j] = self.scales[j];
     }
 
@@ -151,34 +153,55 @@ impl Basis {
     /// `Vector::Candidate` = M⁻¹·Q·y, the change in x that y stands for.
     pub fn expand(&mut self, space: &mut Space, y: &[f64]) {
         let count = y.len();
-        let (first, scales) = match space.is_flexible() {
-            true => (Vector::Preconditioned(0), &self.input_scales),
-            false => (Vector::Basis(0), &self.scales),
-        };
+        let images = space.images(count);
+        let scales = images.map_or(&self.scales, |_| &self.input_scales);
         let c = &mut self.coefficients[..=count];
         (0..count).for_each(|i| c[i] = y[i] * scales[i]);
         c[count] = 0.0;
-        if space.is_preconditioned() && !space.is_flexible() {
-            space.update(Block { first, count }, Vector::Scratch, c);
-            space.precondition(Vector::Scratch, Vector::Candidate);
-        } else {
-            space.update(Block { first, count }, Vector::Candidate, c);
+        match images {
+            Some((block, is_backwards)) => {
+                if is_backwards {
+                    c[..count].reverse();
+                }
+                space.update(block, Vector::Candidate, c);
+            }
+            None if space.is_preconditioned() => {
+                space.update(Block::basis(0..count), Vector::Scratch, c);
+                space.precondition(Vector::Scratch, Vector::Candidate);
+            }
+            None => space.update(Block::basis(0..count), Vector::Candidate, c),
         }
     }
 
     /// Stores Q·y, unscaled, in column 0. That ends the cycle.
-    pub fn collapse(&mut self, space: &mut Space, y: &[f64]) {
+    pub(super) fn collapse(&mut self, space: &mut Space, y: &[f64]) {
         let c = &mut self.coefficients[..y.len()];
         (0..y.len()).for_each(|i| c[i] = y[i] * self.scales[i]);
         c.rotate_left(1);
         space.update(Block::basis(1..y.len()), Vector::Basis(0), c);
     }
 
-    /// Fills the first j + 1 of the j + 2 `dots` with Q₊ᵀqⱼ, apart from what the variant measures.
-    pub fn overlaps(&self, space: &mut Space, j: usize, dots: &mut [f64]) -> Step {
+    /// The dots of vector j with those up to it. `dots` has one more word, for the reduction.
+    pub(super) fn overlaps(&self, space: &mut Space, j: usize, dots: &mut [f64]) -> Step {
         space.dots(Block::basis(0..j), Vector::Basis(j), &mut dots[..=j]);
         space.reduce(dots)?;
         (0..=j).for_each(|i| dots[i] *= self.scales[i] * self.scales[j]);
+        Ok(())
+    }
+
+    /// As [`overlaps`](Self::overlaps), for the sum of `y[i]`·(vector i).
+    pub(super) fn overlaps_with(&mut self, space: &mut Space, y: &[f64], dots: &mut [f64]) -> Step {
+        let c = &mut self.coefficients[..=y.len()];
+        (0..y.len()).for_each(|i| c[i] = y[i] * self.scales[i]);
+        c[y.len()] = 0.0;
+        space.sweep(Sweep {
+            v: Block::basis(0..y.len()),
+            w: Vector::Scratch.into(),
+            coefficients: Some(c),
+            dots: Some(dots),
+        });
+        space.reduce(dots)?;
+        (0..y.len()).for_each(|i| dots[i] *= self.scales[i]);
         Ok(())
     }
 }

@@ -15,13 +15,13 @@ use crate::krylov::{
 const BREAKDOWN: f64 = 1e-14;
 
 /// The relative rounding error to allow in ‖w‖² − ‖h‖².
-const NOISE: f64 = 100.0 * f64::EPSILON;
+pub(super) const NOISE: f64 = 100.0 * f64::EPSILON;
 
 pub(super) struct Factorization {
     pub basis: Basis,
     pub hessenberg: Hessenberg,
-    /// L, the strict lower triangle of Q₊ᵀQ₊. `lower[j][..j]` is its row j.
-    lower: Hessenberg,
+    /// L, the strict lower triangle of Q₊ᵀQ₊. `lower[j][..j]` is its row j. In blocks it holds T.
+    pub lower: Hessenberg,
     /// The largest row of L.
     pub overlap: f64,
     /// The coefficients of the next projection.
@@ -40,7 +40,7 @@ impl Factorization {
         Some(Self {
             basis: Basis::new(capacity)?,
             hessenberg: Hessenberg::new(capacity)?,
-            lower: Hessenberg::new(capacity)?,
+            lower: Hessenberg::new(capacity.checked_add(1)?)?,
             h: zeros(capacity + 1)?,
             spare: zeros(capacity + 1)?,
             overlap: 0.0,
@@ -78,6 +78,11 @@ impl Factorization {
         if gamma > 0.0 {
             self.basis.divide(j, gamma);
         }
+        self.close_column(j, subdiagonal)
+    }
+
+    /// H[j, j−1] = `subdiagonal`, which completes that column.
+    pub fn close_column(&mut self, j: usize, subdiagonal: f64) -> Step {
         // A column that was closed early has been used, and must not change.
         if self.closed < j {
             self.closed = j;

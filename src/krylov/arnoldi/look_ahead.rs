@@ -1,19 +1,6 @@
 //! When `pipelined` looks ahead. Every input is a reduced value, so all ranks agree.
 
-use super::{Factorization, drift::Drift};
-
-/// What the restart loop knows before a step. Residuals are relative to the cycle's first.
-pub(crate) struct Outlook {
-    /// Whether another step can follow, with a preconditioner that has not shown itself nonlinear.
-    pub may_look_ahead: bool,
-    /// The residual estimate.
-    pub residual: f64,
-    /// The factor by which the last step reduced it.
-    pub rate: f64,
-    pub threshold: f64,
-    /// An estimate of H's smallest singular value.
-    pub sigma_min: f64,
-}
+use super::{Factorization, Outlook, drift::Drift};
 
 /// The share of the threshold that drift may add to the true residual.
 const DRIFT_SHARE: f64 = 1e-2;

@@ -17,12 +17,13 @@ mod look_ahead;
 mod mgs;
 mod one_sync;
 mod pipelined;
+mod s_step;
 mod two_sync;
 
 pub(crate) use basis::Basis;
 use factorization::Factorization;
 use look_ahead::LookAhead;
-pub(crate) use look_ahead::Outlook;
+use s_step::SStep;
 
 use crate::{
     krylov::space::{Interrupt, Space},
@@ -31,10 +32,27 @@ use crate::{
 
 type Step = Result<(), Interrupt>;
 
+/// What the restart loop knows before a step. Residuals are relative to the cycle's first.
+pub(crate) struct Outlook {
+    /// Whether another step can follow, with a preconditioner that is linear.
+    pub may_look_ahead: bool,
+    /// The steps to take at once. More than one needs [`Arnoldi::switch_to_blocks`].
+    pub block: usize,
+    /// The residual estimate.
+    pub residual: f64,
+    /// The factor by which the last step reduced it.
+    pub rate: f64,
+    pub threshold: f64,
+    /// An estimate of H's smallest singular value.
+    pub sigma_min: f64,
+}
+
 pub(crate) struct Arnoldi {
     variant: Variant,
     factorization: Factorization,
     look_ahead: LookAhead,
+    /// Once a cycle has taken a block, it has no way back to other steps.
+    blocks: Option<SStep>,
 }
 
 impl Arnoldi {
@@ -44,6 +62,7 @@ impl Arnoldi {
             variant: Variant::OneSync,
             factorization: Factorization::new(capacity)?,
             look_ahead: LookAhead::new(capacity)?,
+            blocks: None,
         })
     }
 
@@ -52,17 +71,21 @@ impl Arnoldi {
         self.variant = variant;
         self.factorization.start(space, beta);
         self.look_ahead.start();
+        self.blocks = None;
     }
 
     pub fn step(&mut self, space: &mut Space, outlook: &Outlook) -> Step {
         let (f, ahead) = (&mut self.factorization, &mut self.look_ahead);
+        if let Some(blocks) = &mut self.blocks {
+            return blocks.step(f, space, outlook.block);
+        }
         let j = f.begin_step();
         match self.variant {
             Variant::Mgs => mgs::step(f, space, j),
             Variant::Cgs1 => cgs1::step(f, space, j),
             Variant::Cgs2 => cgs2::step(f, space, j),
             Variant::TwoSync => two_sync::step(f, space, j),
-            Variant::OneSync | Variant::Auto => one_sync::step(f, space, j),
+            Variant::OneSync | Variant::SStep | Variant::Auto => one_sync::step(f, space, j),
             Variant::LaggedCgs2 => lagged_cgs2::step(f, space, j),
             Variant::Dcgs2 => dcgs2::step(f, space, j),
             Variant::Pipelined => {
@@ -75,9 +98,50 @@ impl Arnoldi {
     /// Completes the open column with a reduction alone, so that no operator is wasted on it.
     pub fn close(&mut self, space: &mut Space) -> Step {
         let f = &mut self.factorization;
-        match self.variant {
-            Variant::Dcgs2 => dcgs2::close(f, space, f.steps),
+        match (&mut self.blocks, self.variant) {
+            (Some(blocks), _) => blocks.close(f, space),
+            (_, Variant::Dcgs2) => dcgs2::close(f, space, f.steps),
             _ => f.measure_and_normalize(space, f.steps),
+        }
+    }
+
+    pub fn is_in_blocks(&self) -> bool {
+        self.blocks.is_some()
+    }
+
+    /// Blocks can begin a cycle, or follow a `one-sync` step whose basis is still sound.
+    pub fn can_take_blocks(&self) -> bool {
+        let f = &self.factorization;
+        self.is_in_blocks() || ((f.steps == 0 || f.closed < f.steps) && f.overlap < 1e-6)
+    }
+
+    /// Returns whether that is new, and so has changed the complete columns of H.
+    pub fn switch_to_blocks(&mut self) -> bool {
+        let (f, is_new) = (&mut self.factorization, self.blocks.is_none());
+        self.blocks.get_or_insert_with(|| SStep::after_one_sync(f));
+        is_new
+    }
+
+    /// The length of the part of op(qⱼ) outside the basis, for a complete column j.
+    pub fn novelty(&self, j: usize) -> f64 {
+        let f = &self.factorization;
+        f.hessenberg[j][j + 1] / self.blocks.as_ref().map_or(1.0, |_| f.lower[j][j])
+    }
+
+    /// Stores Q₊·y in column 0, which ends the cycle.
+    pub fn collapse(&mut self, space: &mut Space, y: &mut [f64]) {
+        // q₀ is v₀, even before T has a column.
+        if self.is_in_blocks() && y.len() > 1 {
+            self.factorization.lower.solve(y);
+        }
+        self.factorization.basis.collapse(space, y);
+    }
+
+    /// Fills the first j + 1 of the j + 2 `dots` with Q₊ᵀqⱼ, apart from what the variant measures.
+    pub fn overlaps(&mut self, space: &mut Space, j: usize, dots: &mut [f64]) -> Step {
+        match self.blocks {
+            Some(_) => s_step::overlaps(&mut self.factorization, space, j, dots),
+            None => self.factorization.basis.overlaps(space, j, dots),
         }
     }
 
@@ -112,7 +176,9 @@ impl Arnoldi {
 
     /// Whether `one-sync` steps might have done better than this cycle's.
     pub fn took_shortcuts(&self) -> bool {
-        self.look_ahead.was_used() || (self.variant == Variant::TwoSync && self.is_dependent())
+        self.look_ahead.was_used()
+            || self.is_in_blocks()
+            || (self.variant == Variant::TwoSync && self.is_dependent())
     }
 
     pub fn basis(&mut self) -> &mut Basis {

@@ -56,8 +56,7 @@ impl Solve<'_> {
     /// Puts the recurrence's residual in column 0, which ends the basis.
     fn carry_residual(&mut self) {
         let residual = self.work.least_squares.residual_vector();
-        let basis = self.work.arnoldi.basis();
-        basis.collapse(&mut self.space, residual);
+        self.work.arnoldi.collapse(&mut self.space, residual);
     }
 
     /// Puts the candidate's true residual in column j, and returns the norm.

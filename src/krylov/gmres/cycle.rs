@@ -1,5 +1,7 @@
 //! One cycle: Arnoldi steps, the least-squares update, and the tests that end it.
 
+use std::ops::ControlFlow;
+
 use super::{Change, Solve};
 use crate::krylov::{arnoldi::Outlook, dense::axpy, space::Interrupt, system::Vector};
 use crate::types::Variant;
@@ -23,62 +25,91 @@ type Verdict = Result<Option<CycleEnd>, Interrupt>;
 impl Solve<'_> {
     pub(super) fn cycle(&mut self) -> Result<CycleEnd, Interrupt> {
         let (options, beta, first) = (self.options, self.origin().1, self.iterations);
-        let length = options.restart.min(options.max_iterations - first);
-        let variant = if self.trusts_shortcuts {
-            self.variant
-        } else {
-            Variant::OneSync
-        };
-        self.work.arnoldi.start(&mut self.space, variant, beta);
-        self.work.least_squares.start(beta);
-        if let Change::Failed(_) = self.change {
-            self.change = Change::Failed(0);
-        }
+        let allowance = options.max_iterations - first;
+        let length = options.restart.min(allowance);
+        self.start_cycle(beta);
 
         // The best guess of the residual after the steps so far, the open one included.
         let (mut expected, mut rate) = (beta, 1.0);
-        for steps in 1..=length {
-            let is_last = steps == length;
-            let outlook = Outlook {
-                may_look_ahead: !is_last && !self.space.is_flexible(),
+        while self.work.arnoldi.steps() < length {
+            let (done, work) = (self.work.arnoldi.steps(), &mut *self.work);
+            let mut outlook = Outlook {
+                may_look_ahead: done + 1 < length && !self.space.is_flexible(),
+                block: 1,
                 residual: expected / beta,
                 rate,
                 threshold: self.rule.threshold / beta,
-                sigma_min: self.work.least_squares.sigma_min(),
+                sigma_min: work.least_squares.sigma_min(),
             };
+            if self.trusts_shortcuts && work.arnoldi.can_take_blocks() {
+                let (condition, room) = (work.least_squares.condition(), length - done);
+                outlook.block = self
+                    .blocks
+                    .choose(&outlook, condition, room, allowance - done);
+            }
+            if outlook.block > 1 && work.arnoldi.switch_to_blocks() {
+                let columns = (0..).map_while(|j| work.arnoldi.column(j));
+                work.least_squares.redo(columns);
+            }
+
             self.space
-                .adapt(first + steps, expected / self.rule.scale);
-            let step = self.work.arnoldi.step(&mut self.space, &outlook);
-            if step.is_ok() && !is_last && steps % options.pipeline_depth != 0 {
+                .adapt(first + done + 1, expected / self.rule.scale);
+            let step = work.arnoldi.step(&mut self.space, &outlook);
+            let steps = work.arnoldi.steps();
+            if steps < done + outlook.block {
+                self.blocks.regret();
+            }
+            if step.is_ok() && steps < length && steps % options.pipeline_depth != 0 {
                 continue;
             }
             if let Some(end) = self.absorb(step)? {
                 return Ok(end);
             }
-
-            let work = &mut *self.work;
-            let is_spent = work.arnoldi.is_dependent() && !self.rule.wants_all_steps();
-            let open = work.arnoldi.open_column();
-            let predicted = open.map(|column| work.least_squares.predict(column));
-            // Left to the next step, a converged column would be seen one operator too late.
-            let may_end =
-                |residual| residual == 0.0 || self.rule.is_promising(residual, first + steps);
-            if predicted.is_some_and(|residual| is_last || is_spent || may_end(residual)) {
-                let closed = self.work.arnoldi.close(&mut self.space);
-                if let Some(end) = self.absorb(closed)? {
-                    return Ok(end);
-                }
+            match self.anticipate(first + steps, steps == length)? {
+                ControlFlow::Break(end) => return Ok(end),
+                ControlFlow::Continue(now) => (expected, rate) = (now, now / expected),
             }
-            if is_spent {
-                return Ok(CycleEnd::Breakdown);
-            }
-            let now = match predicted {
-                Some(residual) if self.work.arnoldi.open_column().is_some() => residual,
-                _ => self.work.least_squares.residual(),
-            };
-            (expected, rate) = (now, now / expected);
         }
         Ok(CycleEnd::Full)
+    }
+
+    fn start_cycle(&mut self, beta: f64) {
+        let variant = match self.trusts_shortcuts {
+            true => self.variant,
+            false => Variant::OneSync,
+        };
+        self.work.arnoldi.start(&mut self.space, variant, beta);
+        self.work.least_squares.start(beta);
+        self.blocks.start_cycle();
+        if let Change::Failed(_) = self.change {
+            self.change = Change::Failed(0);
+        }
+    }
+
+    /// Closes the open column now if the cycle may end with it. Left to the next step, that would
+    /// be seen one operator too late. Goes on with the residual that is expected after it.
+    fn anticipate(
+        &mut self,
+        iteration: usize,
+        is_last: bool,
+    ) -> Result<ControlFlow<CycleEnd, f64>, Interrupt> {
+        let work = &mut *self.work;
+        let is_spent = work.arnoldi.is_dependent() && !self.rule.wants_all_steps();
+        if let Some(column) = work.arnoldi.open_column() {
+            let predicted = work.least_squares.predict(column);
+            let may_end = predicted == 0.0 || self.rule.is_promising(predicted, iteration);
+            if !(is_last || is_spent || may_end) {
+                return Ok(ControlFlow::Continue(predicted));
+            }
+            let closed = work.arnoldi.close(&mut self.space);
+            if let Some(end) = self.absorb(closed)? {
+                return Ok(ControlFlow::Break(end));
+            }
+        }
+        Ok(match is_spent {
+            true => ControlFlow::Break(CycleEnd::Breakdown),
+            false => ControlFlow::Continue(self.work.least_squares.residual()),
+        })
     }
 
     /// Counts the columns that `step` left complete, and tests whether the cycle ends here.
@@ -89,12 +120,22 @@ impl Solve<'_> {
             Err(Interrupt::Stopped) => return Ok(Some(CycleEnd::Stopped)),
             Err(fatal) => return Err(fatal),
         };
-        let before = self.iterations;
-        while let Some(column) = self.work.arnoldi.column(self.work.least_squares.len()) {
-            let j = self.work.least_squares.len();
-            let drift = self.work.arnoldi.drift(j);
-            let is_regular = self.work.least_squares.push(column, drift);
-            let residual = self.work.least_squares.residual();
+        for j in self.work.least_squares.len().. {
+            let work = &mut *self.work;
+            let Some(column) = work.arnoldi.column(j) else {
+                break;
+            };
+            // A request to stop must not wait for the end of a block.
+            if work.arnoldi.is_in_blocks() && self.space.poll()? {
+                return Ok(Some(CycleEnd::Stopped));
+            }
+            let before = work.least_squares.residual();
+            let is_regular = work.least_squares.push(column, work.arnoldi.drift(j));
+            let residual = work.least_squares.residual();
+            self.blocks
+                .observe(column, work.arnoldi.novelty(j), residual / before);
+            let is_due = self.options.pipeline_depth == 1 || work.arnoldi.column(j + 1).is_none();
+
             let loss = self.orthogonality_loss(j)?;
             self.iterations += 1;
             self.record(residual, loss);
@@ -102,21 +143,21 @@ impl Solve<'_> {
                 return Ok(Some(CycleEnd::Singular));
             } else if self.rule.is_too_slow(residual, self.iterations) {
                 return Ok(Some(CycleEnd::TooSlow));
+            } else if is_due
+                && self.rule.is_promising(residual, self.iterations)
+                && self.has_settled()?
+            {
+                return Ok(Some(CycleEnd::Converged));
             }
         }
-        let residual = self.work.least_squares.residual();
-        let is_met = self.iterations > before && self.rule.is_promising(residual, self.iterations);
-        Ok(match is_met && self.has_settled()? {
-            true => Some(CycleEnd::Converged),
-            false => forced,
-        })
+        Ok(forced)
     }
 
     fn orthogonality_loss(&mut self, j: usize) -> Result<Option<f64>, Interrupt> {
         let work = &mut *self.work;
         let measure = || {
             work.orthogonality
-                .extend(work.arnoldi.basis(), &mut self.space, j)
+                .extend(&mut work.arnoldi, &mut self.space, j)
         };
         self.options.track_orthogonality.then(measure).transpose()
     }

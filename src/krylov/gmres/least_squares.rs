@@ -1,7 +1,7 @@
 //! min ‖β·e₁ − H·y‖, by Givens rotations, one column at a time.
 
 use super::condition::SmallestSingularValue;
-use crate::krylov::dense::{Hessenberg, axpy, norm, zeros};
+use crate::krylov::dense::{Hessenberg, norm, zeros};
 
 /// Beyond this condition number, y could overflow.
 const HOPELESS: f64 = 1e100;
@@ -59,6 +59,11 @@ impl LeastSquares {
         self.residuals[len].abs()
     }
 
+    /// A lower estimate of H's condition number.
+    pub fn condition(&self) -> f64 {
+        self.largest / self.sigma_min()
+    }
+
     pub fn is_ill_conditioned(&self) -> bool {
         self.sigma_min() <= self.largest / SUSPECT
     }
@@ -107,6 +112,13 @@ impl LeastSquares {
         true
     }
 
+    /// Takes its columns again, after they have all changed a little.
+    pub fn redo<'a>(&mut self, columns: impl Iterator<Item = &'a [f64]>) {
+        let len = self.len;
+        self.start(self.residuals[0]);
+        _ = columns.take(len).all(|column| self.push(column, 0.0));
+    }
+
     /// The columns up to the last that surely gains more than its errors cost. On the way to a
     /// singular R, y grows without bound along the null space while the residual stands still.
     /// The bound is far too high for a badly scaled system, so only a true residual can convict.
@@ -143,15 +155,12 @@ impl LeastSquares {
     fn solve_leading(&mut self, len: usize) -> &mut [f64] {
         let y = &mut self.y[..len];
         y.copy_from_slice(&self.g[..len]);
-        for j in (0..len).rev() {
-            y[j] /= self.r[j][j];
-            axpy(-y[j], &self.r[j][..j], y);
-        }
+        self.r.solve(y);
         y
     }
 
     /// β·e₁ − H·y, by undoing the rotations, which avoids the cancellation.
-    pub fn residual_vector(&mut self) -> &[f64] {
+    pub fn residual_vector(&mut self) -> &mut [f64] {
         let v = &mut self.y[..=self.len];
         v[self.len] = self.residuals[self.len];
         for i in (0..self.len).rev() {

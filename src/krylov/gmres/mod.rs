@@ -3,6 +3,7 @@
 //! Every branch depends on reduced values alone, so all ranks take the same one.
 
 mod advance;
+mod block_size;
 mod condition;
 mod cycle;
 mod least_squares;
@@ -14,12 +15,18 @@ mod stopping;
 use std::ops::ControlFlow;
 
 use advance::Origin;
+use block_size::BlockSize;
 use least_squares::LeastSquares;
 use orthogonality::Orthogonality;
 use stopping::StoppingRule;
 
 use crate::{
-    krylov::{arnoldi::Arnoldi, dense::zeros, space::Space, system::System},
+    krylov::{
+        arnoldi::Arnoldi,
+        dense::zeros,
+        space::{Images, Space},
+        system::System,
+    },
     types::{Error, Options, Progress, Report, StopReason, Variant},
 };
 
@@ -32,6 +39,11 @@ pub(crate) trait Observer {
 
     /// Called at the start and after each step. A break on any rank stops them all.
     fn progress(&mut self, progress: Progress, residual_norm: f64) -> ControlFlow<()>;
+
+    /// Whether `progress` can break at all.
+    fn may_stop(&self) -> bool {
+        false
+    }
 
     /// The estimate met the threshold, but this true residual did not.
     fn false_convergence(&mut self, residual_norm: f64);
@@ -93,8 +105,13 @@ impl Workspace {
         variant: Variant,
         observer: &mut dyn Observer,
     ) -> Result<Report, Failed> {
+        let mut space = Space::new(system, Images::of(options, variant));
+        if observer.may_stop() {
+            space.expect_requests();
+        }
         let mut solve = Solve {
-            space: Space::new(system, options.flexible),
+            blocks: BlockSize::new(variant, options, space.is_preconditioned()),
+            space,
             rule: StoppingRule::new(options, f64::NAN, f64::NAN),
             work: self,
             options,
@@ -133,6 +150,7 @@ struct Solve<'a> {
     variant: Variant,
     observer: &'a mut dyn Observer,
     rule: StoppingRule,
+    blocks: BlockSize,
     iterations: usize,
     cycles: usize,
     /// ‖b − Ax‖ for the caller's x as it stands.

@@ -2,7 +2,7 @@
 //! triangle of QᵀQ. It is 0 for an orthonormal basis and 1 for a dependent one.
 
 use crate::krylov::{
-    arnoldi::Basis,
+    arnoldi::Arnoldi,
     dense::{Hessenberg, axpy, dot, norm, zeros},
     space::{Interrupt, Space},
 };
@@ -30,8 +30,13 @@ impl Orthogonality {
     }
 
     /// ‖S‖₂ for q₀…qⱼ. Call it for each j of a cycle in turn.
-    pub fn extend(&mut self, basis: &Basis, space: &mut Space, j: usize) -> Result<f64, Interrupt> {
-        basis.overlaps(space, j, &mut self.s[j])?;
+    pub fn extend(
+        &mut self,
+        arnoldi: &mut Arnoldi,
+        space: &mut Space,
+        j: usize,
+    ) -> Result<f64, Interrupt> {
+        arnoldi.overlaps(space, j, &mut self.s[j])?;
         self.lengths[j] = self.s[j][j].sqrt();
         (0..j).for_each(|i| self.s[j][i] /= self.lengths[i] * self.lengths[j]);
         // The new column of S is (I − S)·u, for the new column u of U.

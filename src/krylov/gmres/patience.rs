@@ -3,22 +3,15 @@
 /// A cycle that removes less than this share of the lowest residual so far has gained nothing.
 const STALL: f64 = 1e-8;
 
+/// A smaller gain than this counts only if the estimate saw it too. Otherwise it is rounding.
+const CLEAR: f64 = 0.01;
+
 /// Fruitless cycles in a row that end a solve.
 const FAR_CYCLES: usize = 2;
 
 /// Within this factor of the threshold, the rounding in a next cycle may well fall right.
 const NEAR: f64 = 30.0;
 const NEAR_CYCLES: usize = 50;
-
-/// What else is known of a cycle.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sign {
-    None,
-    /// It did as its estimate said, and came a long way back from a poor iterate.
-    Recovering,
-    /// Its H was ill-conditioned, so a tiny gain may be rounding.
-    Suspect,
-}
 
 pub(super) struct Patience {
     lowest: f64,
@@ -35,13 +28,15 @@ impl Patience {
         }
     }
 
-    /// Judges a cycle by the true residual that it left.
-    pub fn is_spent(&mut self, after: f64, sign: Sign, threshold: f64) -> bool {
-        let gain = 1.0 - after / self.lowest;
+    /// Judges a cycle that led from one true residual to another.
+    pub fn is_spent(&mut self, [before, estimate, after]: [f64; 3], threshold: f64) -> bool {
+        let (gain, gap) = (1.0 - after / self.lowest, (1.0 - estimate / after).abs());
         // Restarted GMRES can escape from near-stagnation, so a tiny gain counts while it grows.
-        if gain > STALL || (gain > self.last_gain && sign != Sign::Suspect) {
+        let is_real = gain > 10.0 * gap.max(f64::EPSILON) && gain > STALL.min(self.last_gain);
+        let is_recovering = after < 0.5 * before && gap < 0.5;
+        if gain > CLEAR || is_real {
             self.fruitless = 0;
-        } else if sign != Sign::Recovering {
+        } else if !is_recovering {
             self.fruitless += 1;
         }
         (self.lowest, self.last_gain) = (self.lowest.min(after), gain.abs());

@@ -1,10 +1,7 @@
 //! The restart loop, and why it ends.
 
 use super::{
-    Change, Failed, Solve, StoppingRule,
-    advance::GAP,
-    cycle::CycleEnd,
-    patience::{Patience, Sign},
+    Change, Failed, Solve, StoppingRule, advance::GAP, cycle::CycleEnd, patience::Patience,
 };
 use crate::{
     krylov::{space::Interrupt, system::Vector},
@@ -71,8 +68,9 @@ impl Solve<'_> {
             let end = self.cycle();
             if let Ok(CycleEnd::TooSlow) | Err(_) = end {
                 // The cycle is dropped, and its q₀ becomes the residual again.
-                let basis = self.work.arnoldi.basis();
-                basis.collapse(&mut self.space, &[self.residual]);
+                self.work
+                    .arnoldi
+                    .collapse(&mut self.space, &mut [self.residual]);
                 return end.map(|_| StopReason::SlowConvergence);
             }
             if let Some(reason) = self.conclude(end?, &mut patience)? {
@@ -128,12 +126,7 @@ impl Solve<'_> {
                 self.rule.aim_lower(after);
             }
         }
-        let sign = match !misled && after < before / GAP {
-            true => Sign::Recovering,
-            false if is_suspect => Sign::Suspect,
-            false => Sign::None,
-        };
-        let is_spent = patience.is_spent(after, sign, self.rule.threshold);
+        let is_spent = patience.is_spent([before, estimate, after], self.rule.threshold);
         let disappoints = misled || self.is_on_detour() || after / estimate > before / after;
         if disappoints && self.work.arnoldi.took_shortcuts() {
             self.trusts_shortcuts = false;

@@ -9,7 +9,7 @@ enum { MOST_CASES = 256, SECONDS_PER_CASE = 600 };
 enum { PASSED, SKIPPED, FAILED };
 
 static const char *const VARIANTS[] = {"auto",     "mgs",         "cgs1",  "cgs2",     "two-sync",
-                                       "one-sync", "lagged-cgs2", "dcgs2", "pipelined"};
+                                       "one-sync", "lagged-cgs2", "dcgs2", "pipelined", "s-step"};
 
 static struct {
     const char *name;
