@@ -24,15 +24,21 @@ static void tally(standin_counts *sum, long sign)
     sum->downloaded_bytes += sign * now.downloaded_bytes;
 }
 
-/* The calls of step j, which a solve of j + 1 steps makes beyond one of j. */
-static standin_counts step(const char *variant, bool flexible, HYPRE_Int j, long *vector_bytes)
+/* What becomes of the preconditioner's outputs. A cycle parks them during its first half. */
+typedef enum { DROPPED, PARKED, FLEXIBLE } Images;
+
+enum { J = 13 };
+
+/* The calls of some steps from the Jth on, which a solve makes beyond one of J steps. */
+static standin_counts calls_of(const char *variant, Images images, long steps, long *vector_bytes)
 {
     standin_counts calls = {0};
     for (long sign = -1; sign <= 1; sign += 2) {
         Problem p = problem_create(25, true, place);
-        HYPRE_Solver solver = solver_create(variant, 20, j + (sign > 0), 1e-7);
+        const HYPRE_Int restart = images == PARKED ? 40 : 20, limit = J + (sign > 0) * steps;
+        HYPRE_Solver solver = solver_create(variant, restart, limit, 1e-7);
         solver_use_jacobi(solver);
-        HYPRE_ParCSRLowSyncGMRESSetFlexible(solver, flexible);
+        HYPRE_ParCSRLowSyncGMRESSetFlexible(solver, images == FLEXIBLE);
         tally(&calls, -sign);
         CHECK(solve(solver, &p) == HYPRE_ERROR_CONV, "%s", variant);
         tally(&calls, sign);
@@ -45,38 +51,42 @@ static standin_counts step(const char *variant, bool flexible, HYPRE_Int j, long
 
 static void per_step(void)
 {
-    enum { J = 9 };
     const struct {
         const char *variant;
-        bool flexible;
-        long launches, reductions;
+        Images images;
+        long steps, launches, reductions;
         bool ends_in_update;
     } table[] = {
-        {"mgs", false, 3 * J + 5, J + 2, false},
-        {"cgs1", false, 3, 1, true},
-        {"cgs2", false, 7, 3, false},
-        {"two-sync", false, 5, 2, false},
-        {"one-sync", false, 3, 1, true},
-        {"one-sync", true, 3, 1, true},
-        {"lagged-cgs2", false, 5, 2, true},
-        {"dcgs2", false, 3, 1, true},
-        {"pipelined", false, 2, 1, false},
+        {"mgs", DROPPED, 1, 3 * J + 5, J + 2, false},
+        {"cgs1", DROPPED, 1, 3, 1, true},
+        {"cgs2", DROPPED, 1, 7, 3, false},
+        {"two-sync", DROPPED, 1, 5, 2, false},
+        {"one-sync", DROPPED, 1, 3, 1, true},
+        {"one-sync", PARKED, 1, 3, 1, true},
+        {"one-sync", FLEXIBLE, 1, 3, 1, true},
+        {"lagged-cgs2", DROPPED, 1, 5, 2, true},
+        {"dcgs2", DROPPED, 1, 3, 1, true},
+        {"pipelined", DROPPED, 1, 2, 1, false},
+        {"s-step", DROPPED, 4, 3, 1, true},
     };
     const long staged = place == HYPRE_MEMORY_HOST;
 
     for (size_t i = 0; i < COUNT(table); ++i) {
         const char *name = table[i].variant;
-        const long reductions = table[i].reductions, uploads = staged * (1 + table[i].flexible);
-        const long waits = staged || (MANAGED && table[i].ends_in_update);
+        const long steps = table[i].steps, reductions = table[i].reductions;
+        const long uploads = staged * steps * (1 + (table[i].images != DROPPED));
+        /* Two host copies take turns, so in a block each waits for its last upload. */
+        const long waits = staged ? hypre_max(1, steps - 1) : MANAGED && table[i].ends_in_update;
+        const long dots = (steps + 1) * (J + steps + 2);
         long vector;
-        const standin_counts c = step(name, table[i].flexible, J, &vector);
+        const standin_counts c = calls_of(name, table[i].images, steps, &vector);
         CHECK(c.launches == table[i].launches, "%s: %ld", name, c.launches);
         CHECK(c.synchronizations == reductions + waits, "%s: %ld", name, c.synchronizations);
         CHECK(c.downloads == reductions + staged, "%s: %ld", name, c.downloads);
         CHECK(c.pageable_downloads == 0, "%s: %ld", name, c.pageable_downloads);
         CHECK(c.uploads == uploads, "%s: %ld", name, c.uploads);
         CHECK(c.uploaded_bytes == uploads * vector, "%s: %ld", name, c.uploaded_bytes);
-        CHECK(c.downloaded_bytes - staged * vector <= reductions * 16 * (J + 3), "%s: %ld", name,
+        CHECK(c.downloaded_bytes - staged * vector <= reductions * 8 * dots, "%s: %ld", name,
               c.downloaded_bytes);
     }
     const standin_counts all = standin_count();

@@ -2,8 +2,8 @@
 
 int rank, ranks;
 HYPRE_MemoryLocation place;
-const char *const variants[8] = {"mgs",      "cgs1",        "cgs2",  "two-sync",
-                                 "one-sync", "lagged-cgs2", "dcgs2", "pipelined"};
+const char *const variants[10] = {"mgs",         "cgs1",  "cgs2",      "two-sync", "one-sync",
+                                  "lagged-cgs2", "dcgs2", "pipelined", "s-step",   "auto"};
 
 static void use(HYPRE_MemoryLocation location)
 {

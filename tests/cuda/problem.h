@@ -27,7 +27,7 @@ typedef struct {
 extern const Claim claims[];
 
 extern int rank, ranks;
-extern const char *const variants[8];
+extern const char *const variants[10];
 /* Where the vectors under test are. */
 extern HYPRE_MemoryLocation place;
 

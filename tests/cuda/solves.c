@@ -36,6 +36,9 @@ static HYPRE_Int iterations(Case c, Problem *p, const char *backend)
     HYPRE_ParVectorInnerProd(r, r, &rr);
     HYPRE_ParVectorInnerProd(p->b, p->b, &bb);
     CHECK(strcmp(report.backend, backend) == 0, "it ran on %s", report.backend);
+    if (strcmp(c.variant, "s-step") == 0 && c.preconditioner <= JACOBI) {
+        CHECK(report.reductions < report.iterations, "it took no blocks on %s", backend);
+    }
     CHECK(fabs(sqrt(rr / bb) / relative - 1) < 1e-10, "%s", c.variant);
 
     HYPRE_ParCSRLowSyncGMRESDestroy(solver);
@@ -78,6 +81,7 @@ static void empty_rank(void)
 {
     compare((Case){"one-sync", JACOBI, false});
     compare((Case){"pipelined", NONE, false});
+    compare((Case){"s-step", JACOBI, false});
 }
 
 /* Not for device vectors on a GPU, where BoomerAMG is another algorithm than on the host. */
