@@ -1,9 +1,18 @@
-# The file readers, whose tests are cargo's. docs/files.md explains the benchmark and the fuzzing.
+# The file readers, whose quick tests are cargo's. cli/formats/README.md explains the rest.
 
 FUZZ_SECONDS ?= 600
-FULL_TESTS += lint-fuzz
+FULL_TESTS += lint-fuzz test-forms
+FORMS := $(OUT)/forms
 
-.PHONY: bench-files fuzz lint-fuzz
+.PHONY: bench-files fuzz lint-fuzz test-forms
+
+# The tests of the forms again, on files that each tool writes now.
+test-forms: build
+	@scripts/packages libpetsc-real-dev libpetsc64-real-dev libsuitesparse-dev octave pkg-config \
+	    python3-scipy r-cran-matrix
+	rm -rf "$(FORMS)"
+	cli/tests/forms/write "$(FORMS)"
+	LOWSYNC_TEST_FORMS="$(FORMS)" $(CARGO) test --release --locked --workspace --test program forms:: -- --include-ignored
 
 bench-files:
 	@scripts/packages build-essential python3-venv

@@ -95,7 +95,8 @@ pub struct InfoArgs {
 #[derive(Args)]
 #[group(id = "source", multiple = false)]
 pub struct Source {
-    /// A Matrix Market file, plain or gzipped, or the prefix of hypre IJ files
+    /// A Matrix Market, PETSc or Octave file, triplets, a SuiteSparse download, or hypre's printed
+    /// files by their prefix
     pub matrix: Option<PathBuf>,
     /// A built-in problem: poisson, convection-diffusion or heat, on N³, NXxNY or NXxNYxNZ points;
     /// or diagonal, of N rows
@@ -116,7 +117,7 @@ pub struct CommonArgs {
 
     #[command(flatten, next_help_heading = "System")]
     pub source: Source,
-    /// The right-hand side [default: A·1, or for the diagonal problem --random-rhs 1]
+    /// The right-hand side [default: the one in the matrix's file, or A·1, or for the diagonal problem --random-rhs 1]
     #[arg(long, value_name = "FILE")]
     pub rhs: Option<PathBuf>,
     /// Use a random right-hand side of norm 1, the same on any number of ranks

@@ -62,17 +62,20 @@ fn build(runtime: &Runtime) -> Facts {
 }
 
 fn matrix(comm: Comm, source: &Source) -> Result<Facts> {
-    let (name, a) = system::load(comm, source)?;
+    let (name, read) = system::load(comm, source)?;
+    let (note, a) = (system::rhs_note(&name, &read), read.matrix);
     let nonzeros = comm.sum(a.values.len() as f64) as u64;
     let zeros = system::zeros_on_diagonal(comm, &a);
     // JSON has no number for a norm that overflows.
     let norm = Number::from_f64(comm.norm(&a.values)).map_or("inf".into(), Value::Number);
-    Ok(vec![
+    let mut facts = vec![
         ("matrix", "matrix", name.into()),
         ("rows", "rows", a.rows.into()),
         ("columns", "columns", a.columns.into()),
         ("nonzeros", "nonzeros", nonzeros.into()),
         ("zero_diagonal_entries", "zero diagonals", zeros.into()),
         ("frobenius_norm", "Frobenius norm", norm),
-    ])
+    ];
+    facts.extend(note.map(|note| ("note", "note", note.into())));
+    Ok(facts)
 }

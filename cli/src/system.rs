@@ -3,7 +3,7 @@
 use std::{fmt::Display, path::Path, time::Instant};
 
 use lowsync::{Comm, Location, Matrix, Options, Preconditioner, Result, Vector};
-use lowsync_formats::{Part, read_matrix, read_vector};
+use lowsync_formats::{Part, Role, read_system, read_vector_for};
 use serde_json::{Value, json};
 
 use crate::{
@@ -12,20 +12,32 @@ use crate::{
     problems,
 };
 
-/// This rank's rows of a matrix, and the matrix's name.
-pub fn load(comm: Comm, source: &Source) -> Result<(String, lowsync_formats::Matrix)> {
-    let (name, matrix) = comm.agree(match (&source.matrix, &source.problem) {
-        (Some(path), _) => read_matrix(path, part(comm))
-            .map(|matrix| (path.display().to_string(), matrix))
+/// This rank's rows of a matrix and of what came with it, and the matrix's name.
+pub fn load(comm: Comm, source: &Source) -> Result<(String, lowsync_formats::System)> {
+    let (name, read) = comm.agree(match (&source.matrix, &source.problem) {
+        (Some(path), _) => read_system(path, part(comm))
+            .map(|read| (path.display().to_string(), read))
             .map_err(bad_input),
         (_, Some(problem)) => problem
             .generate(part(comm))
-            .map(|it| (problem.to_string(), it)),
+            .map(|it| (problem.to_string(), it.into())),
         _ => Err(bad_input("name a matrix or a --problem")),
     })?;
-    require_one_size(comm, &name, matrix.rows)?;
-    require_one_size(comm, &name, matrix.columns)?;
-    Ok((name, matrix))
+    require_one_size(comm, &name, read.matrix.rows)?;
+    require_one_size(comm, &name, read.matrix.columns)?;
+    require_one_size(comm, &name, read.rhs.as_ref().map_or(0, |rhs| rhs.len))?;
+    Ok((name, read))
+}
+
+/// What to say of a right-hand side that came with the matrix, if no other is asked for.
+pub fn rhs_note(name: &str, read: &lowsync_formats::System) -> Option<String> {
+    match (&read.rhs, &read.rhs_file) {
+        (Some(_), _) => Some(format!("b is the right-hand side that {name} holds")),
+        (_, Some(file)) => Some(format!(
+            "{name} also holds a right-hand side, {file}; to use it, add --rhs {name}"
+        )),
+        _ => None,
+    }
 }
 
 /// Each rank reads for itself, and a path need not lead to the same file on every node.
@@ -57,6 +69,7 @@ fn part(comm: Comm) -> Part {
 
 pub struct System<'r> {
     pub name: String,
+    note: Option<String>,
     nonzeros: u64,
     has_zero_diagonal: bool,
     pub a: Matrix<'r>,
@@ -69,7 +82,10 @@ impl<'r> System<'r> {
         // A slip in a flag should not have to wait for a large file.
         comm.agree(args.preconditioner.validate())?;
 
-        let (name, csr) = load(comm, &args.source)?;
+        let (name, read) = load(comm, &args.source)?;
+        let has_other_rhs = args.rhs.is_some() || args.random_rhs.is_some();
+        let note = rhs_note(&name, &read).filter(|_| !has_other_rhs);
+        let (csr, own_rhs) = (read.matrix, read.rhs.filter(|rhs| rhs.len > 0));
         let (rows, columns) = (csr.rows, csr.columns);
         if rows != columns {
             let cause = format!("the matrix is {rows} x {columns}, not square");
@@ -82,17 +98,19 @@ impl<'r> System<'r> {
         drop(csr);
 
         let own_seed = args.source.problem.as_ref().and_then(|it| it.rhs_seed());
-        let b = match (&args.rhs, args.random_rhs.or(own_seed)) {
-            (Some(path), _) => load_vector(&a, path, "right-hand side")?,
-            (_, Some(seed)) => random_vector(&a, seed),
+        let b = match (&args.rhs, args.random_rhs.or(own_seed), own_rhs) {
+            (Some(path), ..) => load_vector(&a, path, Role::RightHandSide)?,
+            (_, Some(seed), _) => random_vector(&a, seed),
+            (.., Some(rhs)) => fit_vector(&a, &rhs, &name, Role::RightHandSide)?,
             _ => a.multiply(&Vector::from_fn(&a, |_| 1.0))?,
         };
         let guess = match &args.guess {
-            Some(path) => load_vector(&a, path, "guess")?,
+            Some(path) => load_vector(&a, path, Role::Guess)?,
             None => Vector::zeros(&a),
         };
         Ok(Self {
             name,
+            note,
             nonzeros,
             has_zero_diagonal,
             a,
@@ -123,6 +141,7 @@ impl<'r> System<'r> {
             preconditioner.map_err(|cause| bad_input(format!("{}: {cause}", self.name)))?;
         let header = Header {
             matrix: self.name.clone(),
+            note: self.note.clone(),
             rows: a.rows(),
             nonzeros: self.nonzeros,
             ranks: a.comm().size(),
@@ -156,15 +175,22 @@ pub struct Verdict {
     pub is_met: bool,
 }
 
-fn load_vector<'r>(a: &Matrix<'r>, path: &Path, role: &str) -> Result<Vector<'r>> {
+fn load_vector<'r>(a: &Matrix<'r>, path: &Path, role: Role) -> Result<Vector<'r>> {
     let comm = a.comm();
-    let read = comm.agree(read_vector(path, part(comm)).map_err(bad_input))?;
-    let (len, rows, path) = (read.len, a.rows(), path.display());
-    require_one_size(comm, &path, len)?;
-    if len != rows {
-        let cause = format!("the {role} has length {len}, but the matrix has {rows} rows");
-        return Err(bad_input(format!("{path}: {cause}")));
-    }
+    let read = read_vector_for(path, role, a.rows(), part(comm));
+    let read = comm.agree(read.map_err(bad_input))?;
+    require_one_size(comm, path.display(), read.len)?;
+    fit_vector(a, &read, path.display(), role)
+}
+
+fn fit_vector<'r>(
+    a: &Matrix<'r>,
+    read: &lowsync_formats::Vector,
+    name: impl Display,
+    role: Role,
+) -> Result<Vector<'r>> {
+    role.check_length(read.len, a.rows())
+        .map_err(|cause| bad_input(format!("{name}: {cause}")))?;
     let mut vector = Vector::zeros(a);
     vector.copy_from_slice(&read.values);
     Ok(vector)
@@ -180,6 +206,7 @@ fn random_vector<'r>(a: &Matrix<'r>, seed: u64) -> Vector<'r> {
 /// What every report opens with.
 pub struct Header {
     matrix: String,
+    note: Option<String>,
     rows: u64,
     nonzeros: u64,
     ranks: usize,
@@ -190,7 +217,7 @@ pub struct Header {
 
 impl Header {
     pub fn json(&self) -> Value {
-        json!({
+        let mut members = json!({
             "matrix": self.matrix,
             "rows": self.rows,
             "nonzeros": self.nonzeros,
@@ -198,7 +225,11 @@ impl Header {
             "memory": self.memory.name(),
             "preconditioner": self.preconditioner.name(),
             "setup_seconds": self.setup_seconds,
-        })
+        });
+        if let Some(note) = &self.note {
+            members["note"] = note.as_str().into();
+        }
+        members
     }
 
     pub fn lines(&self) -> Vec<(&'static str, String)> {
@@ -216,13 +247,15 @@ impl Header {
             Location::Device => ", in device memory",
             _ => "",
         };
-        vec![
+        let mut lines = vec![
             (
                 "matrix",
                 format!("{name}: {rows}, {nonzeros}, on {ranks}{memory}"),
             ),
             ("preconditioner", preconditioner),
-        ]
+        ];
+        lines.extend(self.note.iter().map(|note| ("note", printable(note))));
+        lines
     }
 
     /// A plot's title. Of a long name it keeps the end, which tells files apart.

@@ -32,6 +32,8 @@ pub(crate) struct Entries {
     rows: u64,
     columns: u64,
     owned: Range<u64>,
+    /// False where the rows are not kept, and nothing is owned.
+    is_kept: bool,
     /// The entries of all ranks.
     seen: u64,
     local_rows: Vec<usize>,
@@ -50,11 +52,48 @@ impl Entries {
             rows,
             columns,
             owned: part.rows(rows),
+            is_kept: true,
             seen: 0,
             local_rows: Vec::new(),
             keys: Vec::new(),
             values: Vec::new(),
         })
+    }
+
+    /// For a form whose end shows its size. Until then one of several ranks cannot know its rows,
+    /// so it keeps none.
+    pub fn without_size(part: Part) -> Result<Self, Cause> {
+        Ok(Self::new(MAX_DIMENSION, MAX_DIMENSION, part)?.kept_if(part.ranks == 1))
+    }
+
+    /// Completes [`Self::without_size`].
+    pub fn set_size(&mut self, (rows, columns): (u64, u64)) {
+        (self.rows, self.columns) = (rows, columns);
+        self.owned.end = self.owned.end.min(rows);
+    }
+
+    /// The size, if the file must be read again for the entries.
+    pub fn size_if_only_measured(&self) -> Option<(u64, u64)> {
+        (!self.is_kept).then_some((self.rows, self.columns))
+    }
+
+    /// What is not kept costs no memory.
+    pub fn kept_if(self, is_kept: bool) -> Self {
+        let owned = if is_kept { self.owned } else { 0..0 };
+        Self {
+            owned,
+            is_kept,
+            ..self
+        }
+    }
+
+    pub fn owned(&self) -> Range<u64> {
+        self.owned.clone()
+    }
+
+    /// Counts entries of other ranks that are not pushed.
+    pub fn pass_over(&mut self, count: u64) {
+        self.seen += count;
     }
 
     /// Keeps the entry if its row is owned. The indices count from 0 and are in range.
@@ -93,7 +132,7 @@ impl Entries {
     pub fn into_matrix(self) -> Result<Matrix, Cause> {
         if self.rows.saturating_sub(self.seen) > MAX_ROWS_BEYOND_ENTRIES {
             return Err(format!(
-                "the header promises {} rows, but the entries number only {}; the limit is \
+                "the file promises {} rows, but the entries number only {}; the limit is \
                  {MAX_ROWS_BEYOND_ENTRIES} more rows than entries",
                 self.rows, self.seen
             ));
@@ -204,7 +243,7 @@ fn zeros<T: Zeroable>(len: usize) -> Result<Vec<T>, Cause> {
 }
 
 #[inline(always)]
-fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), Cause> {
+pub(crate) fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), Cause> {
     if items.len() == items.capacity() && items.try_reserve(1).is_err() {
         return Err(out_of_memory::<T>(items.len() + 1));
     }

@@ -25,6 +25,11 @@ impl Error {
         }
     }
 
+    pub(crate) fn with_hint(self, hint: impl fmt::Display) -> Self {
+        let cause = format!("{}; {hint}", self.cause);
+        Self { cause, ..self }
+    }
+
     pub(crate) fn on_line(self, line: u64) -> Self {
         let line = Some(line);
         Self { line, ..self }

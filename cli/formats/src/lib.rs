@@ -1,4 +1,4 @@
-//! The files of the `lowsync` program: Matrix Market and hypre's IJ formats in, Matrix Market out.
+//! The files of the `lowsync` program: the forms of docs/files.md in, Matrix Market out.
 //!
 //! The readers do not communicate. Every rank scans the whole input and keeps its own rows. Most
 //! faults in a file therefore show on all ranks, but some (no memory, a sum that overflows) show
@@ -22,12 +22,22 @@
 #![warn(missing_docs)]
 
 mod atomic;
+mod collection;
+mod compressed;
+mod detect;
 mod entries;
 mod error;
+mod foreign;
 mod ij;
+mod input;
 pub mod limits;
 mod market;
+mod octave;
+mod parcsr;
 mod part;
+mod petsc;
+mod plain;
+mod request;
 mod text;
 
 use std::ops::Range;
@@ -39,6 +49,7 @@ pub use market::VectorWriter;
 pub use part::Part;
 
 use entries::Entries;
+use request::{Object, Request};
 
 /// One rank's rows of a sparse matrix, in compressed sparse row form. Indices count from 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,37 +79,102 @@ pub struct Vector {
     pub values: Vec<f64>,
 }
 
-/// Reads `part`'s rows of a matrix from a Matrix Market file, plain or gzipped, or from the hypre
-/// IJ files whose names start with `path`.
-pub fn read_matrix(path: &Path, part: Part) -> Result<Matrix, Error> {
-    read(path, Object::Matrix, part)?
-        .into_matrix()
-        .map_err(|cause| Error::new(path, cause))
+/// A matrix, and the right-hand side that came with it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct System {
+    /// The matrix.
+    pub matrix: Matrix,
+    /// A right-hand side in the same file.
+    pub rhs: Option<Vector>,
+    /// The name of a right-hand side elsewhere in the matrix's archive or folder. It is not read.
+    pub rhs_file: Option<String>,
 }
 
-/// Reads `part`'s rows of a vector from a Matrix Market file with one column or one row, or from
-/// the hypre IJ files whose names start with `path`.
+impl From<Matrix> for System {
+    fn from(matrix: Matrix) -> Self {
+        Self {
+            matrix,
+            rhs: None,
+            rhs_file: None,
+        }
+    }
+}
+
+/// What a vector is for, which chooses it where a file holds several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// b.
+    RightHandSide,
+    /// The initial x.
+    Guess,
+}
+
+impl Role {
+    fn name(self) -> &'static str {
+        match self {
+            Self::RightHandSide => "right-hand side",
+            Self::Guess => "guess",
+        }
+    }
+
+    /// What such a variable or file is called.
+    fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::RightHandSide => &["b", "rhs"],
+            Self::Guess => &["x", "x0", "guess"],
+        }
+    }
+
+    /// Says so if a vector of length `len` does not fit a matrix of `rows` rows.
+    pub fn check_length(self, len: u64, rows: u64) -> Result<(), String> {
+        if len == rows {
+            return Ok(());
+        }
+        let name = self.name();
+        Err(format!(
+            "the {name} has length {len}, but the matrix has {rows} rows"
+        ))
+    }
+}
+
+/// Reads `part`'s rows of a system from a file, from a folder, or from hypre's files whose names
+/// start with `path`.
+pub fn read_system(path: &Path, part: Part) -> Result<System, Error> {
+    let (role, size) = (None, None);
+    let found = detect::read(path, Request { role, size, part })?;
+    let fail = |cause| Error::new(path, cause);
+    Ok(System {
+        matrix: found.entries.into_matrix().map_err(fail)?,
+        rhs: found
+            .rhs
+            .map(Entries::into_vector)
+            .transpose()
+            .map_err(fail)?,
+        rhs_file: found.rhs_file,
+    })
+}
+
+/// The matrix of [`read_system`].
+pub fn read_matrix(path: &Path, part: Part) -> Result<Matrix, Error> {
+    Ok(read_system(path, part)?.matrix)
+}
+
+/// Reads `part`'s rows of a vector that is meant for a matrix of `rows` rows. Those only settle
+/// whether plain numbers start with their count: a file that states another length is still read.
+pub fn read_vector_for(path: &Path, role: Role, rows: u64, part: Part) -> Result<Vector, Error> {
+    vector(path, role, Some((rows, 1)), part)
+}
+
+/// Reads `part`'s rows of a vector of any length, the right-hand side if the file has several.
 pub fn read_vector(path: &Path, part: Part) -> Result<Vector, Error> {
-    read(path, Object::Vector, part)?
+    vector(path, Role::RightHandSide, None, part)
+}
+
+fn vector(path: &Path, role: Role, size: Option<(u64, u64)>, part: Part) -> Result<Vector, Error> {
+    let role = Some(role);
+    let found = detect::read(path, Request { role, size, part })?;
+    found
+        .entries
         .into_vector()
         .map_err(|cause| Error::new(path, cause))
-}
-
-/// What the caller expects a file to hold.
-#[derive(Clone, Copy, PartialEq)]
-enum Object {
-    Matrix,
-    Vector,
-}
-
-fn read(path: &Path, object: Object, part: Part) -> Result<Entries, Error> {
-    // Ranks that share a pipe would each get a piece of it, or wait for ever.
-    if part.ranks > 1 && path.exists() && !path.is_file() && !path.is_dir() {
-        let cause = "several ranks cannot read one pipe or device; save its contents to a file";
-        return Err(Error::new(path, cause));
-    }
-    match ij::Files::find(path)? {
-        Some(files) => files.read(object, part),
-        None => market::read(path, object, part),
-    }
 }

@@ -4,6 +4,7 @@ mod api;
 mod compare;
 mod faults;
 mod files;
+mod forms;
 mod paper;
 mod parity;
 mod solve;

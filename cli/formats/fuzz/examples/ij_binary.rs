@@ -2,4 +2,6 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| lowsync_formats_fuzz::check_parts(data, ".bin"));
+const FILES: &[&str] = &[".00000.bin", ".00001.bin", ".00002.bin", ".00003.bin"];
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| lowsync_formats_fuzz::check_parts(data, FILES));

@@ -1,4 +1,4 @@
-//! Matrix Market files, in any encoding, plain or gzipped.
+//! Matrix Market files with or without AMGX's appendix, in any encoding, plain or gzipped.
 
 #![no_main]
 

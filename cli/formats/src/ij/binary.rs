@@ -8,6 +8,13 @@ use std::path::Path;
 use super::{Entry, Header};
 use crate::Object;
 use crate::error::{Cause, Error};
+use crate::input::Input;
+
+/// A part starts with its version, 1, and a width.
+pub(crate) fn is_binary(input: &Input) -> bool {
+    let has_word = |at, word: i64| input.has_at(at, &word.to_le_bytes());
+    has_word(0, 1) && (has_word(8, 4) || has_word(8, 8))
+}
 
 pub(super) fn read_header(path: &Path, object: Object) -> Result<Header, Error> {
     let layout = Layout::read(path, object).map_err(|error| Error::new(path, error))?;

@@ -7,7 +7,8 @@ mod text;
 
 use std::ops::Range;
 
-pub(crate) use files::{Files, prefix_of};
+pub(crate) use binary::is_binary;
+pub(crate) use files::Files;
 
 /// What a part says of itself. A vector has the one column 0.
 struct Header {

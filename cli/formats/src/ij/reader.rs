@@ -10,7 +10,7 @@ use crate::entries::{Entries, Merge};
 use crate::error::{Cause, Error};
 use crate::{Object, Part};
 
-impl Files<'_> {
+impl Files {
     pub(crate) fn read(&self, object: Object, part: Part) -> Result<Entries, Error> {
         let read_header = if self.binary {
             binary::read_header
@@ -21,7 +21,7 @@ impl Files<'_> {
         let headers = headers.collect::<Result<Vec<_>, _>>()?;
         let (rows, columns) = self.extent(&headers)?;
         let mut entries = Entries::new(len(&rows), len(&columns), part)
-            .map_err(|cause| Error::new(self.prefix, cause))?;
+            .map_err(|cause| Error::new(&self.prefix, cause))?;
 
         let mut tallies = Vec::new();
         for (path, header) in self.paths.iter().zip(&headers) {

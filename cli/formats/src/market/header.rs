@@ -34,6 +34,15 @@ pub(super) struct Size {
     pub stored: u128,
 }
 
+/// Whether a line is meant as the banner, even if it is a faulty one.
+pub(crate) fn is_banner(line: &[u8]) -> bool {
+    let ([b'%', b'%', rest @ ..] | [b'%', rest @ ..]) = line.trim_ascii_start() else {
+        return false;
+    };
+    rest.first_chunk::<12>()
+        .is_some_and(|word| word.eq_ignore_ascii_case(b"MatrixMarket"))
+}
+
 impl Banner {
     pub fn parse(line: &[u8]) -> Result<Self, Cause> {
         // No-break spaces come with text that was copied from a web page, and look like blanks.

@@ -1,42 +1,57 @@
 //! Reads the entries that a header announces.
 
-use std::path::Path;
-
 use super::header::{Banner, Layout, Size, Symmetry};
+use super::{Amgx, is_banner};
+use crate::Object;
 use crate::entries::{Entries, Merge};
 use crate::error::{Cause, Error};
+use crate::request::{Found, Request};
 use crate::text::{Fields, Lines, Widths};
-use crate::{Object, Part, ij};
 
-pub(crate) fn read(path: &Path, object: Object, part: Part) -> Result<Entries, Error> {
-    let mut lines = Lines::open(path)?;
-    let banner = lines.parse_banner(|line| {
-        Banner::parse(line).map_err(|cause| match ij::prefix_of(path) {
-            Some(prefix) => format!(
-                "{cause}; for hypre IJ files, give the prefix {}",
-                prefix.display()
-            ),
-            None => cause,
-        })
+/// `amgx` has noted the comments that `lines` is past.
+pub(crate) fn read(mut lines: Lines, mut amgx: Amgx, request: Request) -> Result<Found, Error> {
+    lines.split_long_lines(false);
+    let banner = lines.peek(|comment| {
+        amgx.note(comment);
+        is_banner(comment)
+    })?;
+    let banner = banner.map_or(
+        Err("the file is empty, or holds only comments".into()),
+        Banner::parse,
+    );
+    let banner = banner.map_err(|cause| lines.error(cause))?;
+    lines.skip()?;
+    lines.peek(|comment| {
+        amgx.note(comment);
+        false
     })?;
     let mut body = lines
-        .parse_next(|fields| Body::new(banner, banner.parse_size(fields)?, object, part))?
+        .parse_next(|fields| Body::new(banner, banner.parse_size(fields)?, amgx, request))?
         .ok_or_else(|| lines.error("the file ends before the size line"))?;
 
-    while lines.parse_next(|fields| body.read_line(fields))?.is_some() {}
+    let has_appendix = amgx.has_appendix() && body.object == Object::Matrix;
+    while !(has_appendix && body.listed == body.size.stored)
+        && lines.parse_next(|fields| body.read_line(fields))?.is_some()
+    {}
     if body.listed < body.size.stored {
-        return Err(lines.error(format!(
-            "the file ends after {} of the {} entries that its header promises; is it cut off?",
-            body.listed, body.size.stored
-        )));
+        return Err(lines.ends_early(body.listed, body.size.stored));
     }
-    Ok(body.entries)
+    match has_appendix {
+        true => amgx.read_appendix(
+            lines,
+            body.entries,
+            (body.size.rows, body.size.columns),
+            request,
+        ),
+        false => Ok(body.entries.into()),
+    }
 }
 
 struct Body {
     banner: Banner,
     size: Size,
     object: Object,
+    counts_from_0: bool,
     listed: u128,
     /// The row and column of an array's next value.
     next: (u64, u64),
@@ -45,21 +60,21 @@ struct Body {
 }
 
 impl Body {
-    fn new(banner: Banner, size: Size, object: Object, part: Part) -> Result<Self, Cause> {
-        let entries = match (object, size.rows, size.columns) {
-            (Object::Matrix, rows, columns) => Entries::new(rows, columns, part)?,
-            (Object::Vector, len, 1) | (Object::Vector, 1, len) => Entries::new(len, 1, part)?,
-            (Object::Vector, rows, columns) => {
-                return Err(format!(
-                    "expected a vector, with one column or one row, found a {rows} x {columns} \
-                     matrix"
-                ));
-            }
+    fn new(banner: Banner, size: Size, amgx: Amgx, request: Request) -> Result<Self, Cause> {
+        let (rows, columns) = (size.rows, size.columns);
+        let (object, entries) = match request.object() {
+            // The vector comes after the matrix.
+            Object::Vector if amgx.has_vectors() && rows.min(columns) > 1 => (
+                Object::Matrix,
+                Entries::new(rows, columns, request.part)?.kept_if(false),
+            ),
+            object => (object, request.entries(rows, columns)?),
         };
         Ok(Self {
             banner,
             size,
             object,
+            counts_from_0: amgx.counts_from_0,
             listed: 0,
             next: (top_row(banner.symmetry, 0), 0),
             widths: Widths::default(),
@@ -78,9 +93,9 @@ impl Body {
     #[inline(always)]
     fn read_coordinate_line(&mut self, mut fields: Fields) -> Result<(), Cause> {
         self.count_entry()?;
-        let row = index(&mut fields, "row index", self.size.rows)?;
+        let row = self.index(&mut fields, "row index", self.size.rows)?;
         let column = if self.banner.has_columns {
-            index(&mut fields, "column index", self.size.columns)?
+            self.index(&mut fields, "column index", self.size.columns)?
         } else {
             0
         };
@@ -95,6 +110,20 @@ impl Body {
             (false, _) => "row value",
         })?;
         self.store(row, column, value, Merge::Add)
+    }
+
+    /// The next field, one of `count` indices, as one from 0.
+    #[inline(always)]
+    fn index(&self, fields: &mut Fields, name: &str, count: u64) -> Result<u64, Cause> {
+        if !self.counts_from_0 {
+            return fields.index(name, count, "Matrix Market");
+        }
+        match fields.integer(name)? {
+            index if index >= 0 && (index as u64) < count => Ok(index as u64),
+            index => Err(format!(
+                "the {name} {index} is not among the {count} from 0"
+            )),
+        }
     }
 
     fn read_array_line(&mut self, mut fields: Fields) -> Result<(), Cause> {
@@ -124,7 +153,8 @@ impl Body {
     fn count_entry(&mut self) -> Result<(), Cause> {
         if self.listed == self.size.stored {
             return Err(format!(
-                "more entries than the {} that the header promises",
+                "more entries than the {} that the header promises; to append a right-hand side, \
+                 put `%%AMGX rhs` under the banner",
                 self.size.stored
             ));
         }
@@ -162,15 +192,5 @@ fn top_row(symmetry: Symmetry, column: u64) -> u64 {
         Symmetry::General => 0,
         Symmetry::Symmetric => column,
         Symmetry::Skew => column + 1,
-    }
-}
-
-/// The next field, an index from 1 to `count`, as one from 0.
-#[inline(always)]
-fn index(fields: &mut Fields, name: &str, count: u64) -> Result<u64, Cause> {
-    match fields.integer(name)? {
-        0 => Err(format!("the {name} is 0, but Matrix Market counts from 1")),
-        index if index > 0 && index as u64 <= count => Ok(index as u64 - 1),
-        index => Err(format!("the {name} {index} is outside 1 to {count}")),
     }
 }

@@ -38,6 +38,53 @@ impl<'a> Fields<'a> {
         }
     }
 
+    /// The next field, an index from 1 to `count` in files of this `format`, as one from 0.
+    #[inline(always)]
+    pub fn index(&mut self, name: &str, count: u64, format: &str) -> Result<u64, Cause> {
+        match self.integer(name)? {
+            0 => Err(format!("the {name} is 0, but {format} counts from 1")),
+            index if index > 0 && index as u64 <= count => Ok(index as u64 - 1),
+            index => Err(format!("the {name} {index} is outside 1 to {count}")),
+        }
+    }
+
+    /// The value of the next field if it is digits alone. It stays unread.
+    pub fn digits(&self) -> Option<u64> {
+        let mut word = self
+            .rest
+            .iter()
+            .take_while(|byte| !byte.is_ascii_whitespace());
+        word.try_fold(0u64, |number, &byte| {
+            let digit = char::from(byte).to_digit(10)?;
+            number.checked_mul(10)?.checked_add(digit.into())
+        })
+    }
+
+    /// Takes a comma or a semicolon, if one is next.
+    pub(super) fn punctuation(&mut self) -> Option<u8> {
+        let &[mark @ (b',' | b';'), ref rest @ ..] = self.rest else {
+            return None;
+        };
+        self.rest = rest.trim_ascii_start();
+        Some(mark)
+    }
+
+    /// Takes the bytes before the first that `ends` them, as a line of their own.
+    pub(super) fn split_before(&mut self, ends: impl Fn(&u8) -> bool) -> Self {
+        let len = self.rest.iter().position(ends);
+        let (first, rest) = self.rest.split_at(len.unwrap_or(self.rest.len()));
+        self.rest = rest.trim_ascii_start();
+        Self::new(first, self.terminated || len.is_some())
+    }
+
+    /// Without the quotes that a spreadsheet may put around a cell.
+    pub(super) fn unquoted(self) -> Self {
+        match self.rest {
+            [b'"', inside @ .., b'"'] => Self::new(inside, true),
+            _ => self,
+        }
+    }
+
     /// The next field, a finite number.
     #[inline(always)]
     pub fn value(&mut self, widths: &mut Widths) -> Result<f64, Cause> {
@@ -87,10 +134,7 @@ impl<'a> Fields<'a> {
         if self.is_empty() {
             return Err(format!("the line ends before the {name}"));
         }
-        let len = self.rest.iter().position(u8::is_ascii_whitespace);
-        let (word, rest) = self.rest.split_at(len.unwrap_or(self.rest.len()));
-        self.rest = rest.trim_ascii_start();
-        Ok(word)
+        Ok(self.split_before(u8::is_ascii_whitespace).rest)
     }
 
     /// Takes signs, and the `1.0e+00` of programs that save indices in an array of reals.

@@ -5,9 +5,10 @@ use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::Path;
 
-use super::Fields;
-use super::decode::{self, Stream};
+use super::{Fields, cells, decode};
 use crate::error::{Cause, Error};
+use crate::foreign;
+use crate::input::{Input, Stream};
 use crate::limits::{MAX_COMMENT_BYTES, MAX_LINE_BYTES};
 
 const FIRST_BUFFER_BYTES: usize = 64 << 10;
@@ -15,7 +16,7 @@ const FIRST_BUFFER_BYTES: usize = 64 << 10;
 /// The lines of a file, ended by LF, CR LF or CR.
 pub(crate) struct Lines<'a> {
     path: &'a Path,
-    stream: Stream,
+    stream: Stream<'a>,
     buffer: Vec<u8>,
     unread: Range<usize>,
     after_cr: bool,
@@ -23,31 +24,56 @@ pub(crate) struct Lines<'a> {
     number: u64,
     line: Range<usize>,
     terminated: bool,
+    splits_long_lines: bool,
+    /// Whether what is read next has the current line's number.
+    goes_on: bool,
 }
 
 impl<'a> Lines<'a> {
     pub fn open(path: &'a Path) -> Result<Self, Error> {
+        Self::new(Input::open(path)?)
+    }
+
+    pub fn new(input: Input<'a>) -> Result<Self, Error> {
+        foreign::refuse(&input)?;
         Ok(Self {
-            path,
-            stream: decode::open(path).map_err(|error| Error::new(path, error))?,
+            path: input.path,
+            stream: decode::text(input),
             buffer: vec![0; FIRST_BUFFER_BYTES],
             unread: 0..0,
             after_cr: false,
             number: 0,
             line: 0..0,
             terminated: false,
+            splits_long_lines: false,
+            goes_on: false,
         })
     }
 
-    /// Parses the first line that is not blank, even if it is a comment.
-    pub fn parse_banner<T>(
-        &mut self,
-        parse: impl FnOnce(&[u8]) -> Result<T, Cause>,
-    ) -> Result<T, Error> {
-        if !self.skip_while(|line| line.trim_ascii_start().is_empty())? {
-            return Err(self.error("the file is empty"));
+    /// Lets a line of numbers exceed the limit, and come in pieces of whole fields.
+    pub fn split_long_lines(&mut self, splits: bool) {
+        self.splits_long_lines = splits;
+    }
+
+    /// The next line that holds data, or an earlier comment that `stops` the search. It stays unread.
+    pub fn peek(&mut self, mut stops: impl FnMut(&[u8]) -> bool) -> Result<Option<&[u8]>, Error> {
+        if !self.skip_while(|line| Fields::new(line, true).is_empty() && !stops(line))? {
+            return Ok(None);
         }
-        parse(&self.buffer[self.line.clone()]).map_err(|cause| self.error(cause))
+        self.unread = self.line.start..self.unread.end.max(self.line.end);
+        // Reading it again does not count it again.
+        (self.after_cr, self.goes_on) = (false, true);
+        Ok(Some(&self.buffer[self.line.clone()]))
+    }
+
+    /// The number of the line that [`Self::peek`] returned or that was last parsed.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Passes over one line.
+    pub fn skip(&mut self) -> Result<(), Error> {
+        self.advance().map(drop)
     }
 
     /// Parses the next line that holds data, if there is one.
@@ -68,9 +94,21 @@ impl<'a> Lines<'a> {
         Error::new(self.path, cause).on_line(self.number.max(1))
     }
 
+    /// An error that no one line causes.
+    pub fn file_error(&self, cause: impl Display) -> Error {
+        Error::new(self.path, cause)
+    }
+
+    pub fn ends_early(&self, listed: impl Display, promised: impl Display) -> Error {
+        self.error(format!(
+            "the file ends after {listed} of the {promised} entries that its header promises; is \
+             it cut off?"
+        ))
+    }
+
     /// Moves to the next line that is not `idle`, or returns false at the end of the file.
     #[inline(always)]
-    fn skip_while(&mut self, idle: impl Fn(&[u8]) -> bool) -> Result<bool, Error> {
+    fn skip_while(&mut self, mut idle: impl FnMut(&[u8]) -> bool) -> Result<bool, Error> {
         let mut skipped = 0;
         while self.advance()? {
             if !idle(&self.buffer[self.line.clone()]) {
@@ -104,6 +142,9 @@ impl<'a> Lines<'a> {
                 break;
             }
             searched = self.unread.len();
+            if searched > MAX_LINE_BYTES && self.take_piece() {
+                return Ok(true);
+            }
             let more = self.refill();
             if !more.map_err(|cause| Error::new(self.path, cause).on_line(self.number + 1))? {
                 if self.unread.is_empty() {
@@ -114,8 +155,27 @@ impl<'a> Lines<'a> {
                 break;
             }
         }
-        self.number += 1;
+        self.number += u64::from(!std::mem::take(&mut self.goes_on));
         Ok(true)
+    }
+
+    /// Makes the whole fields of the unread bytes the current line, if that is allowed.
+    #[cold]
+    fn take_piece(&mut self) -> bool {
+        let unread = &self.buffer[self.unread.clone()];
+        let may_split = self.splits_long_lines && memchr::memchr2(b'%', b'#', unread).is_none();
+        let Some(last) = unread
+            .iter()
+            .rposition(cells::is_separator)
+            .filter(|_| may_split)
+        else {
+            return false;
+        };
+        self.line = self.unread.start..self.unread.start + last + 1;
+        self.unread.start = self.line.end;
+        self.number += u64::from(!self.goes_on);
+        (self.after_cr, self.terminated, self.goes_on) = (false, true, true);
+        true
     }
 
     /// Appends to the unread bytes, which hold no line break. Returns false at the end of the file.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use lowsync_formats::{Part, read_matrix};
+use lowsync_formats::{Part, Role};
 
-use crate::support::{Scratch, Triplet, assert_says, gzip, vector};
+use crate::support::{Scratch, Triplet, gzip, matrix, vector, vector_for};
 
 const FIRST: &str = "0 0 0 0\n0 0 2\n0 1 -1\n";
 const SECOND: &str = "1 1 1 1\n1 1 3\n";
@@ -111,13 +111,32 @@ fn missing_and_stale_parts_are_named() {
 }
 
 #[test]
-fn a_part_in_place_of_the_prefix_gets_the_prefix_in_its_message() {
-    let files = text(&[FIRST]);
-    let advice = format!("give the prefix {}", files.path.display());
-    assert_says(
-        read_matrix(&files.path.with_extension("00000"), Part::WHOLE),
-        &advice,
-    );
+fn any_part_stands_for_all_that_are_named_like_it() {
+    let a = [(0, 0, 2.0), (0, 1, -1.0), (1, 1, 3.0)];
+    let (texts, binaries): (Vec<_>, Vec<_>) = [0..1, 1..2]
+        .map(|rows| matrix_part(&a, 2, rows, 0))
+        .into_iter()
+        .unzip();
+    for (files, part) in [
+        (
+            Scratch::parts("", &texts).with("", "another file"),
+            "A.00001",
+        ),
+        (
+            Scratch::parts(".txt", &texts).with(".00000", ""),
+            "A.00000.txt",
+        ),
+        (Scratch::parts(".txt", &texts), "A"),
+        (Scratch::parts("", &texts).with(".00002.txt", ""), "A"),
+        (Scratch::parts(".bin", &binaries), "A.00001.bin"),
+        (Scratch::file(matrix_part(&a, 2, 0..2, 1).0), "A"),
+        (Scratch::file(matrix_part(&a, 2, 0..2, 1).1), "A"),
+    ] {
+        assert_eq!(matrix(&files.path.with_file_name(part)).1, a);
+    }
+    let b = Scratch::file(vector_part(&[4.0, 5.0, 6.0], 0..3, 0).0);
+    assert_eq!(vector_for(&b.path, Role::Guess, 3), [4.0, 5.0, 6.0]);
+    Scratch::file(gzip(&binaries[0])).refuses_matrix("cannot be gzipped");
 }
 
 #[test]

@@ -4,5 +4,7 @@ mod ij;
 mod limits;
 mod market;
 mod output;
+mod plain;
 mod samples;
 mod support;
+mod systems;

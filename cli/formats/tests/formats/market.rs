@@ -246,7 +246,7 @@ fn what_is_no_matrix_file_is_named() {
     Scratch::empty().refuses_matrix("A: No such file");
     Scratch::file("").refuses_matrix("A:1: the file is empty");
     Scratch::file("BZh91AY").refuses_matrix("run bunzip2");
-    Scratch::file(gzip([&[b'x'; 257][..], b"ustar\0"].concat())).refuses_matrix("a tar archive");
+    Scratch::file(gzip([&[b'x'; 257][..], b"ustar\0"].concat())).refuses_matrix("tar archive");
     assert_says(
         read_matrix(Scratch::empty().folder.path(), Part::WHOLE),
         "directory",

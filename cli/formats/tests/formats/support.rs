@@ -8,7 +8,7 @@ use std::process::Command;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use lowsync_formats::{Error, Part, read_matrix, read_vector};
+use lowsync_formats::{Error, Part, Role, Vector, read_matrix, read_vector, read_vector_for};
 use tempfile::TempDir;
 
 pub const GENERAL: &str = "%%MatrixMarket matrix coordinate real general\n";
@@ -101,9 +101,18 @@ pub fn matrix(path: &Path) -> ((u64, u64), Vec<Triplet>) {
 
 /// The values of a vector, which must be the same on 1 to 5 ranks.
 pub fn vector(path: &Path) -> Vec<f64> {
+    joined(|part| read_vector(path, part))
+}
+
+/// Like [`vector`], for a matrix of `rows` rows.
+pub fn vector_for(path: &Path, role: Role, rows: u64) -> Vec<f64> {
+    joined(|part| read_vector_for(path, role, rows, part))
+}
+
+fn joined(read: impl Fn(Part) -> Result<Vector, Error>) -> Vec<f64> {
     on_1_to_5_ranks(|parts| {
         let read = |&part: &Part| {
-            let x = read_vector(path, part).unwrap();
+            let x = read(part).unwrap();
             assert_eq!(x.owned, part.rows(x.len));
             assert_eq!(x.values.len(), x.owned.count());
             x.values
@@ -125,6 +134,33 @@ pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes.as_ref()).unwrap();
     encoder.finish().unwrap()
+}
+
+pub fn tar(members: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, bytes) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.as_ref().len() as u64);
+        archive
+            .append_data(&mut header, name, bytes.as_ref())
+            .unwrap();
+    }
+    archive.into_inner().unwrap()
+}
+
+/// A PETSc object with 32-bit integers.
+pub fn petsc(integers: &[i32], values: &[f64]) -> Vec<u8> {
+    let integers = integers.iter().flat_map(|it| it.to_be_bytes());
+    integers
+        .chain(values.iter().flat_map(|it| it.to_be_bytes()))
+        .collect()
+}
+
+/// One of the files that other programs wrote for the program's tests.
+pub fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../tests/forms/samples")
+        .join(name)
 }
 
 /// Runs one test again in a child process, after the shell command `setup`, and returns `None`

@@ -1,0 +1,5 @@
+//! Tar archives.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| lowsync_formats_fuzz::check_archive(data));

@@ -1,0 +1,5 @@
+//! The formats that are refused by name.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| lowsync_formats_fuzz::check_file(data));
