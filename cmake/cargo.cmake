@@ -5,8 +5,10 @@ if(NOT LOWSYNC_CARGO)
   message(FATAL_ERROR "lowsync is built by cargo, which is missing: see https://rustup.rs")
 endif()
 
-if(TARGET HYPRE::HYPRE)
-  lowsync_inspect_hypre(HYPRE_DIR HYPRE_LIBRARY)
+lowsync_project_library(hypre_target hypre_library)
+if(hypre_target)
+  lowsync_project_headers(HYPRE_DIR)
+  set(HYPRE_LIBRARY "${hypre_library}")
   if(NOT HYPRE_DIR OR NOT HYPRE_LIBRARY)
     message(FATAL_ERROR "lowsync needs HYPRE::HYPRE to be an installed hypre, with the directory of "
                         "HYPRE_config.h and the path of its library. Install hypre first.")

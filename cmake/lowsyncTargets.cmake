@@ -1,12 +1,14 @@
 # Defines lowsync::lowsync, lowsync::static and lowsync::dropin from the lowsync_* variables, for the
 # installed package and for a build inside another project alike.
 
-# lowsync::hypre is the project's HYPRE::HYPRE, or else the hypre that lowsync was built for.
+# lowsync::hypre is the project's target for hypre, or else the hypre that lowsync was built for.
 function(lowsync_add_hypre library_result)
   add_library(lowsync::hypre INTERFACE IMPORTED)
-  if(TARGET HYPRE::HYPRE)
-    lowsync_inspect_hypre(unused library)
-    target_link_libraries(lowsync::hypre INTERFACE HYPRE::HYPRE)
+  lowsync_project_library(target library)
+  if(target)
+    target_link_libraries(lowsync::hypre INTERFACE ${target})
+    lowsync_project_headers(headers)
+    target_include_directories(lowsync::hypre INTERFACE ${headers})
   else()
     target_include_directories(lowsync::hypre INTERFACE
       "${lowsync_HYPRE_INCLUDE_DIR}" ${lowsync_HYPRE_OTHER_INCLUDE_DIRS})
@@ -59,16 +61,4 @@ function(lowsync_add_targets)
   endif()
 endfunction()
 
-set(lowsync_MPI_LANGUAGES "")
-if(lowsync_MPI)
-  foreach(lowsync_language C CXX)
-    if(CMAKE_${lowsync_language}_COMPILER_LOADED)
-      list(APPEND lowsync_MPI_LANGUAGES ${lowsync_language})
-    endif()
-  endforeach()
-  if(NOT lowsync_MPI_LANGUAGES)
-    set(lowsync_MPI_LANGUAGES Fortran)
-  endif()
-  find_package(MPI REQUIRED COMPONENTS ${lowsync_MPI_LANGUAGES})
-endif()
 lowsync_add_targets()

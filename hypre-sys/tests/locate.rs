@@ -6,6 +6,8 @@ mod config;
 #[expect(dead_code, reason = "the build script uses the rest")]
 #[path = "../build/locate.rs"]
 mod locate;
+#[path = "../build/mismatch.rs"]
+mod mismatch;
 
 use std::{
     fs,
@@ -75,4 +77,44 @@ fn a_missing_piece_is_named_and_no_other_hypre_stands_in() {
     assert!(library(&prefix).unwrap_err().contains("HYPRE_LIBRARY"));
     assert!(library(&prefix.join("typo")).unwrap_err().contains("typo"));
     assert!(library("hypre".as_ref()).unwrap_err().contains("absolute"));
+}
+
+fn release(name: &str, number: u32, version: &str) -> locate::Hypre {
+    let macros = format!(
+        "#define HYPRE_RELEASE_NUMBER {number}\n#define HYPRE_RELEASE_VERSION \"{version}\"\n"
+    );
+    let prefix = install(name, "include", &macros, &["lib/libHYPRE.so"]);
+    locate::hypre(&prefix, None, "arch").unwrap()
+}
+
+#[test]
+fn only_a_release_beyond_the_tested_ones_gets_a_warning() {
+    assert_eq!(release("tested", 30200, "3.2.0").config.warning(), None);
+    let warning = release("new", 30300, "3.3.0").config.warning().unwrap();
+    assert!(warning.contains("3.3.0 is newer"), "{warning}");
+}
+
+#[test]
+fn a_library_of_another_release_than_its_headers_is_refused() {
+    let hypre = release("mixed", 22600, "2.26.0");
+    let check = |library: &str| mismatch::check_library(&hypre, library.as_bytes());
+    assert_eq!(check("HYPRE Release Version %s 2.26.0"), Ok(()));
+    assert_eq!(check("INPUT(libHYPRE.so.1)"), Ok(()));
+    let error = check("HYPRE Release Version %s 3.1.0").unwrap_err();
+    assert!(error.contains("HYPRE_LIBRARY"), "{error}");
+}
+
+#[test]
+fn an_mpi_other_than_hypres_is_refused_by_naming_mpicc() {
+    let hypre = release("mpi", 22600, "2.26.0");
+    let dirs = [hypre.include.display().to_string()];
+    for (hypres, wrappers) in [("ompi_mpi_int", ""), ("", "ompi_mpi_int")] {
+        let library = format!("MPI_Allreduce {hypres}");
+        let check = |header| {
+            fs::write(hypre.include.join("mpi.h"), header).unwrap();
+            mismatch::check_mpi(&hypre, library.as_bytes(), &dirs)
+        };
+        assert_eq!(check(hypres), Ok(()));
+        assert!(check(wrappers).unwrap_err().contains("set MPICC"));
+    }
 }

@@ -9,7 +9,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-unset LOWSYNC_VARIANT LOWSYNC_BACKEND LOWSYNC_THREADS LOWSYNC_VERBOSE MAKEFLAGS
+unset "${!LOWSYNC_@}" MAKEFLAGS
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
 passed=0 failed=0 skipped=0
 
@@ -26,7 +26,7 @@ check() {
         passed=$((passed + 1))
     else
         echo "FAIL  $claim"
-        tail -n 40 "$work/log" | sed 's/^/      /'
+        tail -n 40 "$work/log" | cut -c 1-400 | sed 's/^/      /'
         failed=$((failed + 1))
     fi
 }
@@ -93,14 +93,14 @@ counted() {
 }
 
 # solves_with_few_reductions PRELOAD PROGRAM...: an unpreconditioned solve of restart 30, in which
-# hypre would make 16 reductions a step.
+# hypre would make 16 reductions a step. Up to four of our steps share one.
 solves_with_few_reductions() {
     counted "$1" 2 "${@:2}"
     local iterations reductions
     iterations=$(reported Iterations)
     reductions=$(reported Reductions)
     [ "$iterations" -ge 60 ]
-    [ "$reductions" -ge "$iterations" ]
+    [ $((4 * reductions)) -ge "$iterations" ]
     [ "$reductions" -le $((2 * iterations)) ]
 }
 

@@ -2,12 +2,17 @@
 cmake_minimum_required(VERSION 3.19)
 project(consumer LANGUAGES C CXX)
 
-if(OWN_HYPRE_LIBRARY)
-  add_library(HYPRE::HYPRE UNKNOWN IMPORTED)
-  set_target_properties(HYPRE::HYPRE PROPERTIES
+set(OWN_HYPRE_TARGET HYPRE::HYPRE CACHE STRING "The name of the project's own hypre")
+macro(add_own_hypre)
+  add_library(${OWN_HYPRE_TARGET} UNKNOWN IMPORTED)
+  set_target_properties(${OWN_HYPRE_TARGET} PROPERTIES
     IMPORTED_LOCATION "${OWN_HYPRE_LIBRARY}"
     INTERFACE_INCLUDE_DIRECTORIES "${OWN_HYPRE_HEADERS}")
-  set(own_hypre HYPRE::HYPRE)
+  set(own_hypre ${OWN_HYPRE_TARGET})
+endmacro()
+
+if(OWN_HYPRE_LIBRARY AND NOT OWN_HYPRE_IS_LATE)
+  add_own_hypre()
 endif()
 
 if(GIT_URL)
@@ -16,6 +21,10 @@ if(GIT_URL)
   FetchContent_MakeAvailable(lowsync)
 else()
   find_package(lowsync 0.1 REQUIRED)
+endif()
+
+if(OWN_HYPRE_IS_LATE)
+  add_own_hypre()
 endif()
 
 configure_file(../solve.c solve.c COPYONLY)
