@@ -128,7 +128,7 @@ fn warn(report: &Report) {
     WARNING.call_once(|| {
         log::line(format_args!(
             "warning: a solve did not converge, and ended at a relative residual of {:.3e} after {} \
-             iterations ({}): {}. hypre would report convergence, so no error is flagged, and this \
+             iterations ({}): {}. hypre could report convergence here, so no error is flagged, and this \
              is printed only once",
             report.relative_residual,
             report.iterations,

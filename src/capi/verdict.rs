@@ -8,6 +8,11 @@ use hypre_sys::{LOWSYNC_FLEXGMRES, lowsync_family, lowsync_settings};
 
 use crate::types::{Progress, Report, StopReason};
 
+/// An estimate this many times below the last true residual has left it.
+const GAP: f64 = 1.2;
+/// From this many times the threshold, rounding can carry hypre's estimate the rest of the way.
+const REACH: f64 = 100.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {
     Quiet,
@@ -36,9 +41,7 @@ impl Verdict {
     ) -> Self {
         match Self::of(report, settings) {
             // FlexGMRES believes only a true residual, and otherwise goes on to its limit.
-            Self::NotConverged
-                if family != LOWSYNC_FLEXGMRES && would_mislead(report, settings, history) =>
-            {
+            Self::NotConverged if family != LOWSYNC_FLEXGMRES && would_mislead(report, history) => {
                 Self::Warning
             }
             verdict => verdict,
@@ -46,24 +49,16 @@ impl Verdict {
     }
 }
 
-/// hypre's GMRES and COGMRES claim convergence when their estimate has met the threshold twice,
-/// and the true residual has not fallen in between.
-fn would_mislead(report: &Report, settings: &lowsync_settings, history: &[Progress]) -> bool {
+/// hypre's GMRES and COGMRES claim convergence when their estimate meets the threshold, and the true
+/// residual has stopped falling. That is chaotic, so in doubt this says that they would.
+fn would_mislead(report: &Report, history: &[Progress]) -> bool {
     match report.reason {
-        StopReason::AccuracyLimit | StopReason::Singular => return true,
-        StopReason::Monitor => return false,
-        _ => {}
+        StopReason::AccuracyLimit | StopReason::Singular => true,
+        StopReason::IterationLimit | StopReason::Stagnation => {
+            let near_threshold = REACH * report.threshold / report.residual_norm;
+            let bound = report.relative_residual * near_threshold.min(1.0 / GAP);
+            history.iter().any(|estimate| estimate.residual < bound)
+        }
+        _ => false,
     }
-    // hypre restarts from its estimate, which thus never rises to the true residual as ours does.
-    let gain = |steps: &[Progress]| -> f64 {
-        let ratios = steps.windows(2).map(|s| s[1].residual / s[0].residual);
-        ratios.map(|ratio| ratio.min(1.0)).product()
-    };
-    let cycle = &history[history.len().saturating_sub(settings.restart as usize + 1)..];
-    let steps_left = settings.max_iterations as f64 - report.iterations as f64;
-    let cycles_left = steps_left / cycle.len().saturating_sub(1).max(1) as f64;
-    let first = history.first().map_or(f64::NAN, |start| start.residual);
-    let at_the_limit = first * gain(history) * gain(cycle).powf(cycles_left);
-    let shortfall = report.threshold / report.residual_norm;
-    at_the_limit <= report.relative_residual * shortfall * shortfall
 }
