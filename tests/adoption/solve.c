@@ -222,11 +222,27 @@ static HYPRE_Int solve_struct(void)
     return iterations;
 }
 
+static int has_succeeded;
+
+/* A rank that failed must not wait for the others. */
+static void stop_mpi(void)
+{
+    if (has_succeeded) {
+        MPI_Finalize();
+    }
+}
+
 int main(int argc, char **argv)
 {
     require(argc >= 3, "a solver and a preconditioner are given");
     habit = argc > 3 ? argv[3] : "";
-    MPI_Init(NULL, NULL);
+    /* A plugin may not be the first to run. */
+    int is_running;
+    MPI_Initialized(&is_running);
+    if (!is_running) {
+        MPI_Init(NULL, NULL);
+        atexit(stop_mpi);
+    }
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
 #if HYPRE_RELEASE_NUMBER >= 22900
@@ -240,6 +256,6 @@ int main(int argc, char **argv)
         printf("Iterations = %d\n", (int)iterations);
     }
     HYPRE_Finalize();
-    MPI_Finalize();
+    has_succeeded = 1;
     return 0;
 }
