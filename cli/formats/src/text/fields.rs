@@ -19,8 +19,12 @@ impl<'a> Fields<'a> {
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        // DOS editors end a file with Ctrl-Z.
-        matches!(self.rest, [] | [b'%' | b'#', ..] | [0x1a])
+        match self.rest {
+            // DOS editors end a file with Ctrl-Z.
+            [] | [b'%', ..] | [0x1a] => true,
+            [b'#', text @ ..] => !is_failed_formula(text),
+            _ => false,
+        }
     }
 
     /// The next field, a whole number below 10^16, so that differences cannot overflow.
@@ -165,6 +169,14 @@ impl<'a> Fields<'a> {
         };
         Err(format!("the value {} {fault}{}", quote(word), advice(word)))
     }
+}
+
+/// What follows the `#` in a spreadsheet's cell with an error. As a comment, it would drop entries.
+#[cold]
+fn is_failed_formula(text: &[u8]) -> bool {
+    ["N/A", "DIV/0!", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"]
+        .iter()
+        .any(|error| text.starts_with(error.as_bytes()))
 }
 
 /// The value and the count of the digits that `bytes` starts with, all eight bytes at once.

@@ -66,6 +66,7 @@ fn numbers_that_could_be_misread_are_refused() {
         ("1\n2\n3 4\n5\n", 5, "A:3: the lines hold different counts"),
         ("1\nnan\n", 2, "A:2: the value `nan` is not finite"),
         ("pressure\n1\n", 1, "if that is a heading"),
+        ("1\n#DIV/0!\n2\n", 2, "A:2: the value `#DIV/0!` is not"),
         ("2\n1.250000e+01\n1.25", 2, "seems cut off"),
     ] {
         assert_says(for_rows(text, rows), cause);
@@ -112,6 +113,7 @@ fn triplets_that_could_be_misread_are_refused() {
         ("1 1 5\n2 2 5 1\n", "A:2: the line has too many numbers"),
         ("1 1 5\n2 2", "A:2: the line has too few numbers"),
         ("0.5 1 5\n", "not a whole number"),
+        ("1,1,5\n#REF!,2,5\n", "A:2: the row index `#REF!`"),
     ] {
         Scratch::file(text).refuses_matrix(cause);
     }
