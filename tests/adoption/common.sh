@@ -11,6 +11,7 @@ cd "$work"
 
 unset "${!LOWSYNC_@}" MAKEFLAGS
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 passed=0 failed=0 skipped=0
 
 # check CLAIM COMMAND...: a test, which fails at its first failing command.
@@ -69,7 +70,7 @@ hypre_is_static() {
 # launch RANKS [NAME=VALUE...] PROGRAM...: leaves both streams in the file `out`.
 launch() {
     local status=0
-    timeout 120 mpirun --oversubscribe --bind-to none -np "$1" env "${@:2}" </dev/null >out 2>&1 || status=$?
+    timeout 120 mpirun --bind-to none -np "$1" env "${@:2}" </dev/null >out 2>&1 || status=$?
     tail -n 20 out
     return "$status"
 }
@@ -88,7 +89,9 @@ within_margin() {
 
 # counted PRELOAD RANKS [NAME=VALUE...] PROGRAM...: `launch`, with "Reductions = N" in `out`.
 counted() {
-    [ -f "$work/count.so" ] || mpicc -Wall -Wextra -Werror -shared -fPIC "$here/count.c" -o "$work/count.so"
+    # Not every wrapper records where its MPI is.
+    [ -f "$work/count.so" ] || mpicc -Wall -Wextra -Werror -shared -fPIC "$here/count.c" -o "$work/count.so" \
+        -Wl,-rpath,"$(dirname "$(command -v mpicc)")/../lib"
     launch "$2" LD_PRELOAD="$work/count.so $1" "${@:3}"
 }
 

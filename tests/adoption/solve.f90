@@ -1,7 +1,8 @@
 ! A tridiagonal system through hypre's Fortran interface. Usage: solve gmres|flexgmres|cogmres
 program solve
-   use mpi
    implicit none
+   ! The module would have to come from the same release of the compiler.
+   include 'mpif.h'
    integer, parameter :: rows = 200, parcsr = 5555, diagonal_scaling = 1
    integer(8) :: ij, a, b, x, solver
    integer :: rank, first, last, row, column, iterations, flag, solve_flag

@@ -68,6 +68,8 @@ TEST(mgr_runs_lowsync_through_its_handle)
         HYPRE_MGRCreate(&mgr);
         HYPRE_MGRSetCpointsByBlock(mgr, 2, 1, &count, &points);
         HYPRE_MGRSetMaxIter(mgr, 200);
+        /* With its default, Jacobi, MGR never calls an F-solver. */
+        HYPRE_MGRSetFRelaxMethod(mgr, 2);
         HYPRE_MGRSetMaxGlobalSmoothIters(mgr, is_smoother);
         (is_smoother ? HYPRE_MGRSetGlobalSmootherAtLevel : HYPRE_MGRSetFSolverAtLevel)(mgr, inner, 0);
         HYPRE_MGRSetup(mgr, s.A, s.b, s.x);
