@@ -5,7 +5,7 @@ BENCH_RANKS ?= 2
 BENCH_RUN = timeout 1800 $(MPIRUN) -np $(BENCH_RANKS)
 FULL_TESTS += test-bench
 
-.PHONY: bench bench-program bench-scale test-bench
+.PHONY: bench bench-program bench-scale bench-steps steps-program test-bench
 
 bench-program: build
 	@scripts/packages libpetsc-real-dev pkg-config
@@ -13,11 +13,21 @@ bench-program: build
 	    $$(pkg-config --cflags-only-I PETSc | sed 's/-I/-isystem /g') bench/*.c -o $(BENCH) \
 	    -L$(OUT) -Wl,-rpath,$(OUT) -llowsync -lHYPRE $$(pkg-config --libs PETSc) -lm
 
-bench: bench-program
+steps-program: build
+	mpicc -std=gnu11 -O2 -Wall -Wextra -Werror -isystem /usr/include/hypre bench/steps/steps.c \
+	    -o $(OUT)/steps -lHYPRE -lm
+
+STEPS_RUN = bench/steps/run $(OUT)/steps $(OUT)/liblowsync_preload.so $(BENCH_RUN)
+
+bench-steps: steps-program
+	$(STEPS_RUN)
+
+bench: bench-program steps-program
 	$(BENCH_RUN) $(BENCH) speed </dev/null
 	$(BENCH_RUN) $(BENCH) sweeps </dev/null
 	$(BENCH_RUN) --bind-to none $(BENCH) threads </dev/null
 	$(BENCH_RUN) $(BENCH) size </dev/null
+	$(STEPS_RUN)
 
 bench-scale: bench-program
 	@scripts/packages gnuplot-nox
@@ -25,5 +35,6 @@ bench-scale: bench-program
 	gnuplot -c bench/scale.gp $(OUT)/scale.tsv docs/plots/scale.svg
 
 # The benchmark still builds, and its solvers agree.
-test-bench: bench-program
+test-bench: bench-program steps-program
+	SIDE=12 STEPS=6 ROUNDS=1 $(STEPS_RUN)
 	$(BENCH_RUN) $(BENCH) speed tiny </dev/null

@@ -3,7 +3,10 @@
 // Taylor-Green vortices drift through a periodic square, so the exact solution is known. The grid is
 // staggered: p(i, j) is at a cell's centre, u(i, j) on its west face and v(i, j) on its south face.
 //
-// Usage: mpirun -np 4 flow [--hypre]
+// Usage: mpirun -np 4 flow [--hypre] [--moving]
+//
+// Each step makes new matrices and solvers. With --moving the pressure's matrix changes too, as it
+// does around a rotor. LOWSYNC_REUSE=auto saves its setups either way.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -29,6 +32,11 @@ double exact_v(int i, int j, double t)
     return -std::cos(x) * std::sin(y) * std::exp(-2 * viscosity * t);
 }
 
+double first_pressure(int i, int j)
+{
+    return (std::cos((2 * i + 1) * h) + std::cos((2 * j + 1) * h)) / 4;
+}
+
 // A backward Euler step of advection by (u, v) and diffusion, with central differences.
 Stencil momentum_stencil(double u, double v)
 {
@@ -36,53 +44,73 @@ Stencil momentum_stencil(double u, double v)
     return {1 + 4 * d, -d - c * u, -d + c * u, -d - c * v, -d + c * v};
 }
 
-// The negative Laplacian. A larger first diagonal entry fixes the pressure's free constant.
-Stencil pressure_stencil(int i, int j)
+// What such a step leaves over if the field does not change. The solves are for the change.
+double defect(const Stencil &a, Field &f, int i, int j)
 {
-    return {i == 0 && j == 0 ? 5.0 : 4.0, -1, -1, -1, -1};
+    return (1 - a[0]) * f(i, j) - a[1] * f(i - 1, j) - a[2] * f(i + 1, j) - a[3] * f(i, j - 1) -
+           a[4] * f(i, j + 1);
 }
 
 class Flow {
 public:
-    Flow(Grid grid, Gmres gmres)
-        : grid(grid), gmres(gmres), u(grid), v(grid), p(grid), laplacian(grid, pressure_stencil),
-          pressure_solver(gmres, Preconditioner::amg)
+    Flow(Grid grid, Gmres gmres, bool has_rotor)
+        : grid(grid), gmres(gmres), has_rotor(has_rotor), u(grid), v(grid), p(grid)
     {
         grid.for_each([&](int i, int j) {
             u(i, j) = exact_u(i, j, 0);
             v(i, j) = exact_v(i, j, 0);
+            p(i, j) = first_pressure(i, j);
         });
         u.exchange();
         v.exchange();
+        p.exchange();
     }
 
-    // The matrices change with the flow, so each gets a new solver with a cheap preconditioner.
+    // One matrix and one Setup serve both components.
     int advance_momentum()
     {
-        const Matrix for_u(grid, [&](int i, int j) {
-            const double mean_v = (v(i - 1, j) + v(i, j) + v(i - 1, j + 1) + v(i, j + 1)) / 4;
-            return momentum_stencil(u(i, j), mean_v);
-        });
-        const Matrix for_v(grid, [&](int i, int j) {
-            const double mean_u = (u(i, j - 1) + u(i, j) + u(i + 1, j - 1) + u(i + 1, j)) / 4;
-            return momentum_stencil(mean_u, v(i, j));
-        });
-        return LinearSolver(gmres, Preconditioner::jacobi).solve(grid, for_u, u, u) +
-               LinearSolver(gmres, Preconditioner::jacobi).solve(grid, for_v, v, v);
-    }
-
-    // Removes the divergence. One AMG hierarchy serves all steps.
-    int project()
-    {
-        Field rhs(grid);
-        grid.for_each([&](int i, int j) { rhs(i, j) = -divergence(i, j) * h * h / dt; });
-        const int iterations = pressure_solver.solve(grid, laplacian, rhs, p);
+        const Matrix A(grid, [&](int i, int j) { return momentum_stencil(u(i, j), v(i, j)); });
+        Field for_u(grid), for_v(grid), du(grid), dv(grid);
         grid.for_each([&](int i, int j) {
-            u(i, j) -= dt * (p(i, j) - p(i - 1, j)) / h;
-            v(i, j) -= dt * (p(i, j) - p(i, j - 1)) / h;
+            const double mean_v = (v(i - 1, j) + v(i, j) + v(i - 1, j + 1) + v(i, j + 1)) / 4;
+            const double mean_u = (u(i, j - 1) + u(i, j) + u(i + 1, j - 1) + u(i + 1, j)) / 4;
+            for_u(i, j) = defect(momentum_stencil(u(i, j), mean_v), u, i, j) -
+                          dt * (p(i, j) - p(i - 1, j)) / h;
+            for_v(i, j) = defect(momentum_stencil(mean_u, v(i, j)), v, i, j) -
+                          dt * (p(i, j) - p(i, j - 1)) / h;
+        });
+        LinearSolver solver(gmres, momentum);
+        const int iterations = solver.solve(grid, A, for_u, du) + solver.solve(grid, A, for_v, dv);
+        grid.for_each([&](int i, int j) {
+            u(i, j) += du(i, j);
+            v(i, j) += dv(i, j);
         });
         u.exchange();
         v.exchange();
+        return iterations;
+    }
+
+    // Removes the divergence, by a change in the pressure.
+    int project(double t)
+    {
+        const auto west = [&](int i, int j) { return weight(i * h, (j + 0.5) * h, t); };
+        const auto south = [&](int i, int j) { return weight((i + 0.5) * h, j * h, t); };
+        const Matrix A(grid, [&](int i, int j) -> Stencil {
+            const double w = west(i, j), e = west(i + 1, j), s = south(i, j), n = south(i, j + 1);
+            // A larger first diagonal entry fixes the pressure's free constant.
+            return {w + e + s + n + (i == 0 && j == 0), -w, -e, -s, -n};
+        });
+        Field rhs(grid), dp(grid);
+        grid.for_each([&](int i, int j) { rhs(i, j) = -divergence(i, j) * h * h / dt; });
+        const int iterations = LinearSolver(gmres, pressure).solve(grid, A, rhs, dp);
+        grid.for_each([&](int i, int j) {
+            u(i, j) -= dt * west(i, j) * (dp(i, j) - dp(i - 1, j)) / h;
+            v(i, j) -= dt * south(i, j) * (dp(i, j) - dp(i, j - 1)) / h;
+            p(i, j) += dp(i, j);
+        });
+        u.exchange();
+        v.exchange();
+        p.exchange();
         return iterations;
     }
 
@@ -102,24 +130,29 @@ public:
 private:
     double divergence(int i, int j) { return (u(i + 1, j) - u(i, j) + v(i, j + 1) - v(i, j)) / h; }
 
+    // The projection's time scale over dt. It weighs only the change in p, so the flow is the same.
+    double weight(double x, double y, double t) const
+    {
+        return has_rotor ? 1 + std::exp(4 * (std::cos(x - t) + std::sin(y + t) - 2)) : 1;
+    }
+
     Grid grid;
     Gmres gmres;
+    bool has_rotor;
     Field u, v, p;
-    Matrix laplacian;
-    LinearSolver pressure_solver;
 };
 
-void simulate(Grid grid, Gmres gmres)
+void simulate(Grid grid, Gmres gmres, bool has_rotor)
 {
     const double start = MPI_Wtime();
-    Flow flow(grid, gmres);
+    Flow flow(grid, gmres, has_rotor);
     for (int step = 1; step <= steps; step++) {
-        const int momentum = flow.advance_momentum();
-        const int pressure = flow.project();
+        const int for_momentum = flow.advance_momentum();
+        const int for_pressure = flow.project(step * dt);
         const auto [divergence, error] = flow.defects(step * dt);
         if (grid.rank == 0) {
             std::printf("step %2d: momentum %3d iterations, pressure %2d, divergence %.1e, error %.4f\n",
-                        step, momentum, pressure, divergence, error);
+                        step, for_momentum, for_pressure, divergence, error);
         }
     }
     if (grid.rank == 0) {
@@ -145,11 +178,12 @@ int main(int argc, char **argv)
 
     int status = 0;
     try {
-        const bool use_hypre = argc == 2 && argv[1] == std::string("--hypre");
-        if ((argc > 1 && !use_hypre) || grid.ranks > cells) {
-            throw std::runtime_error("usage: flow [--hypre], on at most 128 ranks");
+        const auto has = [&](std::string flag) { return std::count(argv + 1, argv + argc, flag) > 0; };
+        const bool use_hypre = has("--hypre"), has_rotor = has("--moving");
+        if (argc != 1 + use_hypre + has_rotor || grid.ranks > cells) {
+            throw std::runtime_error("usage: flow [--hypre] [--moving], on at most 128 ranks");
         }
-        simulate(grid, use_hypre ? hypre_gmres : lowsync_gmres);
+        simulate(grid, use_hypre ? hypre_gmres : lowsync_gmres, has_rotor);
     } catch (const std::runtime_error &error) {
         // Both failures happen on all ranks together.
         if (grid.rank == 0) {

@@ -79,33 +79,57 @@ private:
     std::vector<HYPRE_BigInt> rows;
 };
 
-enum class Preconditioner { jacobi, amg };
+// The settings of Nalu-Wind's production runs.
+struct Settings {
+    int restart;
+    void (*configure)(HYPRE_Solver amg);
+};
 
-// Sets up on its first solve. Later ones bring new vectors, and keep the preconditioner.
+// Two sweeps of two-stage Gauss-Seidel, and no coarse level.
+inline void configure_for_momentum(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetMaxLevels(amg, 1);
+    HYPRE_BoomerAMGSetRelaxType(amg, 12);
+    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
+}
+
+// PMIS, one aggressive level, and sparse interpolation.
+inline void configure_for_pressure(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetRelaxType(amg, 11);
+    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
+    HYPRE_BoomerAMGSetCoarsenType(amg, 8);
+    HYPRE_BoomerAMGSetStrongThreshold(amg, 0.32);
+    HYPRE_BoomerAMGSetInterpType(amg, 6);
+    HYPRE_BoomerAMGSetPMaxElmts(amg, 3);
+    HYPRE_BoomerAMGSetTruncFactor(amg, 0.42);
+    HYPRE_BoomerAMGSetAggNumLevels(amg, 1);
+    HYPRE_BoomerAMGSetAggInterpType(amg, 7);
+    HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
+    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
+}
+
+constexpr Settings momentum{20, configure_for_momentum}, pressure{40, configure_for_pressure};
+
+// Both handles live for one time step. The first solve sets them up.
 class LinearSolver {
 public:
-    LinearSolver(Gmres gmres, Preconditioner preconditioner) : gmres(gmres)
+    LinearSolver(Gmres gmres, Settings settings) : gmres(gmres)
     {
+        HYPRE_BoomerAMGCreate(&amg);
+        HYPRE_BoomerAMGSetMaxIter(amg, 1);
+        HYPRE_BoomerAMGSetTol(amg, 0);
+        settings.configure(amg);
         gmres.create(MPI_COMM_WORLD, &solver);
-        HYPRE_ParCSRGMRESSetKDim(solver, 50);
-        HYPRE_ParCSRGMRESSetTol(solver, 1e-8);
-        if (preconditioner == Preconditioner::jacobi) {
-            HYPRE_ParCSRGMRESSetPrecond(solver, HYPRE_ParCSRDiagScale, HYPRE_ParCSRDiagScaleSetup,
-                                        nullptr);
-        } else {
-            HYPRE_BoomerAMGCreate(&amg);
-            HYPRE_BoomerAMGSetMaxIter(amg, 1);
-            HYPRE_BoomerAMGSetTol(amg, 0);
-            HYPRE_ParCSRGMRESSetPrecond(solver, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
-        }
+        HYPRE_ParCSRGMRESSetKDim(solver, settings.restart);
+        HYPRE_ParCSRGMRESSetTol(solver, 1e-5);
+        HYPRE_ParCSRGMRESSetPrecond(solver, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
     }
     LinearSolver(const LinearSolver &) = delete;
     ~LinearSolver()
     {
         gmres.destroy(solver);
-        if (amg) {
-            HYPRE_BoomerAMGDestroy(amg);
-        }
+        HYPRE_BoomerAMGDestroy(amg);
     }
 
     // Improves the guess in `solution`, and returns the iterations.
@@ -128,6 +152,6 @@ public:
 
 private:
     Gmres gmres;
-    HYPRE_Solver solver, amg = nullptr;
+    HYPRE_Solver solver, amg;
     bool is_set_up = false;
 };
