@@ -8,6 +8,8 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     // Not `-cdylib`, which Cargo would also apply to the libraries of packages that use this one.
     println!("cargo::rustc-link-arg=-Wl,-soname,{SONAME}");
+    // MPI calls back into it as late as MPI_Finalize, even if a plugin that needed it is closed.
+    println!("cargo::rustc-link-arg=-Wl,-z,nodelete");
     let run_path = env::var("DEP_HYPRE_RUN_PATH").unwrap_or_default();
     if !run_path.is_empty() {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{run_path}");

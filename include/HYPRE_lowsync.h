@@ -435,6 +435,25 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetHistory(HYPRE_Solver solver,
  */
 const char *HYPRE_ParCSRLowSyncGMRESGetLastError(void);
 
+/**
+ * Chooses, over LOWSYNC_REUSE, when Setup may give BoomerAMG a hierarchy that an earlier Setup
+ * built, on this handle or another: "off" (the default), "same" for an identical matrix and
+ * settings, or "auto", also for a changed matrix while that saves time.
+ */
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetReuse(HYPRE_Solver solver, const char *name);
+
+/**
+ * Returns how the last solve came by its BoomerAMG hierarchy, as a static string: "built", "kept",
+ * "refreshed", "rebuilt" during the solve, or "" without reuse.
+ */
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetHierarchyAction(HYPRE_Solver solver, const char **action);
+
+/**
+ * Frees this process's kept hierarchies. One that a BoomerAMG handle uses goes with that handle,
+ * or at its next Setup. Not collective.
+ */
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESFreeHierarchies(void);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

@@ -37,6 +37,6 @@ pub use parcsr::{
 };
 pub use solver::Solver;
 pub use types::{
-    BackendChoice, Counts, Error, ErrorKind, Options, Progress, Report, Result, StopReason, Times,
-    Variant,
+    BackendChoice, Counts, Error, ErrorKind, HierarchyAction, HierarchyOrigin, Options, Progress,
+    Report, Result, Reuse, StopReason, Times, Variant,
 };

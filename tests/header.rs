@@ -3,7 +3,7 @@
 use std::{env, fs, path::Path};
 
 /// The files that export something, in the order of the header.
-const SOURCES: [&str; 5] = ["types", "solver", "twins", "extensions", "results"];
+const SOURCES: [&str; 6] = ["types", "solver", "twins", "extensions", "results", "reuse"];
 
 #[test]
 fn the_committed_header_is_current() {

@@ -29,7 +29,10 @@ const SHIM: &[&str] = &[
     "device.c",
     "dropin.c",
     "halo.c",
+    "hierarchy.c",
+    "identity.c",
     "krylov.c",
+    "lifetime.c",
     "parcsr.c",
     "probe.c",
     "runtime.c",
@@ -145,6 +148,7 @@ fn generate_bindings(includes: &[PathBuf], out: &Path) -> Result<(), String> {
     bindgen::builder()
         .clang_arg(format!("-I{}", out.display()))
         .header("shim/shim.h")
+        .header("shim/reuse.h")
         .clang_args(includes.iter().map(|dir| format!("-I{}", dir.display())))
         .allowlist_function("HYPRE_(IJ|ParCSR|ParVector|BoomerAMG|ILU|(CO|Flex)?GMRES).*")
         .allowlist_function("HYPRE_(GetError|ClearError|ClearAllErrors)")

@@ -1,5 +1,6 @@
 /* What the drop-in needs to know about a solver that the program made with hypre. */
 #include "families.h"
+#include "reuse.h"
 
 typedef void (*any_fn)(void);
 
@@ -55,6 +56,14 @@ int lowsync_krylov_rank(lowsync_family family, HYPRE_Solver solver, void *A)
         WITH_DATA(family, solver, d->functions->CommInfo(A, &rank, &size);)
     }
     return (int)rank;
+}
+
+void lowsync_krylov_set_precond_setup(lowsync_family family, HYPRE_Solver solver,
+                                      HYPRE_PtrToParSolverFcn setup)
+{
+    typedef HYPRE_Int (*setup_fn)(void *, void *, void *, void *);
+    setup_fn function = setup ? (setup_fn)setup : hypre_ParKrylovIdentitySetup;
+    WITH_DATA(family, solver, d->functions->precond_setup = function;)
 }
 
 /* The emptied array stays: Setup then allocates no new one, and Destroy skips its null entries. */

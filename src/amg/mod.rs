@@ -1,1 +1,4 @@
 //! BoomerAMG: applying its hierarchy, and keeping it.
+
+pub(crate) mod reuse;
+mod setup;

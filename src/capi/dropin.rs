@@ -16,7 +16,7 @@ use std::{
 use hypre_sys::*;
 
 use super::{
-    flags,
+    dropin_setup, flags,
     handle::{self, Caller},
     state::State,
 };
@@ -125,7 +125,7 @@ impl Call {
                 return self.forward("LOWSYNC_VARIANT=hypre");
             }
             if has_fallback && lowsync_krylov_has_diagnostics(family, solver, b) {
-                return self.forward("it has a reference solution, or prints a table by tag");
+                return self.hand_back("it has a reference solution, or prints a table by tag");
             }
             // Unused, hypre's basis costs no host memory, but it fills a device.
             let is_on_device =
@@ -141,13 +141,31 @@ impl Call {
                     }
                     // hypre writes no results for an exact guess, and must not leave our NaN.
                     lowsync_krylov_record(family, solver, 0, false, 0.0);
-                    self.forward(error)
+                    self.hand_back(error)
                 }
                 outcome => {
                     flags::conclude(outcome, self.is_first_rank());
                     true
                 }
             }
+        }
+    }
+
+    /// Forwards a solve that may have a hierarchy of another matrix, which hypre could not rebuild.
+    ///
+    /// # Safety
+    /// As for [`take_over`](Self::take_over), and the solver must be ParCSR's.
+    unsafe fn hand_back(&self, why: impl Display) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let settings = lowsync_krylov_read(self.family, self.solver);
+            if let Some(amg) = dropin_setup::boomeramg(&settings, self.a, self.b, self.x)
+                && let Some(lease) = amg.lease()
+                && !self.a.is_null()
+            {
+                lease.cancel(&amg);
+            }
+            self.forward(why)
         }
     }
 
@@ -190,6 +208,6 @@ fn is_left_to_hypre(error: &Error) -> bool {
     }
 }
 
-fn is_set(name: &str, value: &str) -> bool {
+pub(super) fn is_set(name: &str, value: &str) -> bool {
     env::var_os(name).is_some_and(|found| found == value)
 }

@@ -1,5 +1,5 @@
 //! The C interface. cbindgen writes `include/HYPRE_lowsync.h` from `solver`, `twins`, `extensions`,
-//! `results` and `types`, so their doc comments speak C.
+//! `results`, `reuse` and `types`, so their doc comments speak C.
 //!
 //! A handle is an ordinary hypre ParCSR GMRES object, which keeps hypre's generic setters and
 //! getters working on it. What hypre has no field for is attached to it as a `State`.
@@ -8,10 +8,12 @@
 
 mod arguments;
 mod dropin;
+mod dropin_setup;
 mod extensions;
 mod flags;
 mod handle;
 mod results;
+mod reuse;
 mod settings;
 mod solver;
 mod state;

@@ -15,8 +15,8 @@ use crate::{
 pub(crate) fn disagreement() -> Error {
     Error::new(
         ErrorKind::Configuration,
-        "the ranks differ in their options, in LOWSYNC_VARIANT or in having a preconditioner; make \
-         the same calls on every rank",
+        "the ranks differ in their options, in LOWSYNC_VARIANT or LOWSYNC_REUSE, or in having a \
+         preconditioner; make the same calls on every rank",
     )
 }
 
@@ -66,7 +66,11 @@ impl Plan {
                 o.flexible,
                 o.track_orthogonality,
             ],
-            (self.choices.variant, self.problem.is_preconditioned()),
+            (
+                self.choices.variant,
+                self.choices.reuse,
+                self.problem.is_preconditioned(),
+            ),
         );
         (BuildHasherDefault::<DefaultHasher>::new().hash_one(decisive) >> 12) as f64
     }

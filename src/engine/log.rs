@@ -177,8 +177,10 @@ pub(super) fn summary(report: &Report) {
         true => String::new(),
         false => format!(": {}", report.reason.message()),
     };
+    let hierarchy = report.hierarchy.map(|origin| format!("; {origin}"));
+    let hierarchy = hierarchy.unwrap_or_default();
     line(format_args!(
-        "{} on {}: {} iterations, {} reductions, relative residual {:.3e}, {:.3e} s, {}{advice}",
+        "{} on {}: {} iterations, {} reductions, relative residual {:.3e}, {:.3e} s, {}{advice}{hierarchy}",
         report.variant,
         report.backend,
         report.iterations,

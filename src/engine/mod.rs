@@ -4,7 +4,9 @@ mod agreement;
 pub(crate) mod log;
 mod operator;
 mod problem;
+mod renewal;
 mod resources;
+mod summary;
 mod tags;
 
 use std::{
@@ -22,7 +24,7 @@ pub(crate) use problem::communicator;
 use resources::Resources;
 
 use crate::{
-    host::traps::HeldTraps,
+    host::{ledger::Timer, traps::HeldTraps},
     krylov::system::{System, Vector},
     parcsr::{Callbacks, callback::Thrown, comm::Comm},
     types::{
@@ -111,12 +113,14 @@ impl Engine {
     /// # Safety
     /// As for [`setup`](Self::setup).
     pub unsafe fn solve(&mut self, request: Request<'_>) -> Result<Report> {
-        let start = Instant::now();
+        let (start, timer) = (Instant::now(), Timer::start());
         let solve = |engine: &mut Self, plan: Plan, monitor| {
             let mut report = engine.iterate(&plan, monitor)?;
             report.times.total = start.elapsed();
+            timer.end_solve(report.iterations);
             if plan.choices.verbose && plan.problem.comm.rank() == 0 {
                 log::summary(&report);
+                summary::order();
             }
             Ok(report)
         };
@@ -168,7 +172,7 @@ impl Engine {
         let plan = agreement::reach(comm, local)?;
         if plan.needs_setup {
             self.readiness = Readiness::Owed;
-            plan.problem.set_up_preconditioner();
+            plan.problem.set_up_preconditioner(plan.choices.reuse);
             self.readiness = Readiness::For(plan.problem.size());
         }
         Ok(plan)
@@ -213,24 +217,31 @@ impl Engine {
         let print_level = usize::from(comm.rank() == 0) * options.print_level;
         let mut log = Log::new(plan.table, print_level, monitor);
 
-        let traps = &mut HeldTraps::new();
-        let mut operator = Operator::new(&plan.problem, machinery, traps, plan.choices.threads);
-        let tags = plan.printed_tags;
-        if tags > 0 {
-            // SAFETY: b is live.
-            log.by_tag.rhs = unsafe { tags::norms(comm, plan.problem.b, tags) };
-            operator.residual(Vector::Solution, Vector::Basis(0));
-            log.by_tag.first = operator.residual_by_tag(tags);
-        }
-        let mut outcome = work.solve(&mut operator, options, plan.choices.variant, &mut log);
-        if tags > 0 {
-            log.by_tag.last = operator.residual_by_tag(tags);
-        }
-        drop(operator);
+        // Each leg reads the preconditioner anew.
+        let outcome = renewal::solve(plan, |leg| {
+            let traps = &mut HeldTraps::new();
+            let mut operator = Operator::new(&plan.problem, machinery, traps, plan.choices.threads);
+            let tags = plan.printed_tags;
+            if tags > 0 {
+                // SAFETY: b is live.
+                log.by_tag.rhs = unsafe { tags::norms(comm, plan.problem.b, tags) };
+                operator.residual(Vector::Solution, Vector::Basis(0));
+                log.by_tag.first = operator.residual_by_tag(tags);
+            }
+            let outcome = work.solve(&mut operator, options, plan.choices.variant, leg, &mut log);
+            if tags > 0 {
+                log.by_tag.last = operator.residual_by_tag(tags);
+            }
+            drop(operator);
 
-        if let (Some(stopwatch), Ok(report)) = (&mut machinery.stopwatch, &mut outcome) {
-            stopwatch.correct(&mut report.times);
-        }
+            let mut report = outcome?;
+            if let Some(stopwatch) = &mut machinery.stopwatch {
+                stopwatch.correct(&mut report.times);
+            }
+            let start = work.history().first();
+            Ok((report, start.map_or(f64::NAN, |start| start.residual)))
+        });
+
         let backend = &mut machinery.backend;
         let (name, residual) = (backend.name(), backend.readable(Vector::Basis(0)));
         if plan.is_fallible {

@@ -6,9 +6,11 @@ use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 
 use super::{Callbacks, Request};
 use crate::{
+    amg::reuse::Setup,
     backend::Memory,
+    host::ledger::{SetupKind, Timer},
     parcsr::{callback::Thrown, comm::Comm},
-    types::{Result, error::require},
+    types::{Result, Reuse, error::require},
 };
 
 /// Live hypre objects that fit together, for the length of one call.
@@ -23,6 +25,7 @@ pub(super) struct Problem {
     pub x_values: *mut f64,
     /// Values per vector on this rank, over all components.
     pub len: usize,
+    pub components: usize,
     pub memory: Memory,
     matrix: sys::lowsync_matrix_info,
 }
@@ -90,6 +93,7 @@ impl Problem {
             b_values: values(rhs.data),
             x_values: values(solution.data),
             len: len(&rhs),
+            components: rhs.components as usize,
             memory: memory(rhs.memory),
             matrix,
         })
@@ -104,16 +108,29 @@ impl Problem {
         self.preconditioner.is_some()
     }
 
-    pub fn set_up_preconditioner(&self) {
-        if let Some(p) = self.preconditioner
-            && p.setup.is_some()
-        {
-            // SAFETY: the callback accepts these live objects. What it returns is hypre's sticky
-            // flag, which may be an old error, and reaches the caller anyway.
-            Thrown::propagate(unsafe {
-                sys::lowsync_call_solver(p.setup, p.data, p.matrix, self.b, self.x)
-            });
+    /// A Setup of the preconditioner, if that is BoomerAMG. It must not outlive `self`.
+    pub fn boomeramg(&self) -> Option<Setup> {
+        let p = self.preconditioner?;
+        // SAFETY: the preconditioner accepts these live objects.
+        unsafe { Setup::of(Some(p.apply), p.data, p.matrix, self.b, self.x) }
+    }
+
+    pub fn set_up_preconditioner(&self, reuse: Reuse) {
+        let Some(p) = self.preconditioner.filter(|p| p.setup.is_some()) else {
+            return;
+        };
+        // SAFETY: a plain comparison.
+        let sets_amg_up = unsafe { sys::lowsync_is_boomeramg_setup(p.setup) };
+        if let Some(amg) = self.boomeramg().filter(|_| sets_amg_up) {
+            return amg.supply(reuse);
         }
+        let timer = Timer::start();
+        // SAFETY: the callback accepts these live objects. What it returns is hypre's sticky flag,
+        // which may be an old error, and reaches the caller anyway.
+        Thrown::propagate(unsafe {
+            sys::lowsync_call_solver(p.setup, p.data, p.matrix, self.b, self.x)
+        });
+        timer.end_setup(SetupKind::Other);
     }
 }
 

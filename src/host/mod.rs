@@ -1,5 +1,6 @@
-//! The processor that a rank runs on: its instruction sets, threads, pages and traps.
+//! The processor that a rank runs on: its instruction sets, threads, pages, traps and time.
 
+pub(crate) mod ledger;
 pub(crate) mod simd;
 pub(crate) mod storage;
 pub(crate) mod team;

@@ -4,7 +4,7 @@ use std::{ffi::CStr, fmt, str::FromStr};
 
 use hypre_sys::*;
 
-use crate::types::{Error, Result, error::require, options::named_choices};
+use crate::types::{Error, Result, Reuse, error::require, options::named_choices};
 
 /// The most levels and sweeps that are accepted. hypre allocates for every level ahead.
 const MAX_COUNT: usize = 1000;
@@ -28,6 +28,8 @@ pub struct AmgOptions {
     pub interpolation: Option<Interpolation>,
     /// The share of a row's largest coupling that counts as strong: 0.25.
     pub strength_threshold: Option<f64>,
+    /// Whether an earlier hierarchy may serve: `LOWSYNC_REUSE`, or else [`Reuse::Off`].
+    pub reuse: Option<Reuse>,
 }
 
 named_choices! {

@@ -5,7 +5,10 @@ use std::ptr;
 use hypre_sys::*;
 
 use super::{AmgOptions, Location, Matrix, Vector, checked};
-use crate::types::{Result, error::require};
+use crate::{
+    host::ledger::{SetupKind, Timer},
+    types::{Result, error::require},
+};
 
 type Call = unsafe extern "C" fn(
     HYPRE_Solver,
@@ -54,16 +57,19 @@ pub struct Preconditioner<'a> {
 }
 
 impl<'a> Preconditioner<'a> {
-    /// One V-cycle of BoomerAMG. Collective.
-    ///
-    /// # Errors
-    ///
-    /// If an option is out of range or not for this memory, the diagonal has a zero, or hypre's
-    /// setup fails.
-    pub fn amg(matrix: &'a Matrix<'a>, options: &AmgOptions) -> Result<Self> {
+    /// Checks on this rank that BoomerAMG can run with these options.
+    pub(crate) fn admit_amg(matrix: &Matrix, options: &AmgOptions) -> Result<()> {
         let what = "coarsenings other than pmis, and interpolations other than ext+i and direct,";
         let runs = runs_here(matrix, options.runs_on_device(), what);
-        matrix.comm().agree(options.validate().and(runs))?;
+        options.validate().and(runs)
+    }
+
+    /// BoomerAMG with options that all ranks have admitted, set up by `setup`. Collective.
+    pub(crate) fn amg_by(
+        matrix: &'a Matrix<'a>,
+        options: &AmgOptions,
+        setup: impl FnOnce(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector),
+    ) -> Result<Self> {
         matrix.require_diagonal("BoomerAMG's smoother")?;
         let mut amg = Self::new(matrix, HYPRE_BoomerAMGSolve, Some(HYPRE_BoomerAMGDestroy));
         // SAFETY: the handle is made here.
@@ -71,7 +77,7 @@ impl<'a> Preconditioner<'a> {
             HYPRE_BoomerAMGCreate(&mut amg.handle);
             options.configure(amg.handle);
         }
-        amg.set_up("set up BoomerAMG", HYPRE_BoomerAMGSetup)
+        amg.set_up("set up BoomerAMG", setup)
     }
 
     /// Division by the diagonal. Collective.
@@ -98,7 +104,12 @@ impl<'a> Preconditioner<'a> {
             HYPRE_ILUSetMaxIter(ilu.handle, 1);
             HYPRE_ILUSetTol(ilu.handle, 0.0);
         }
-        ilu.set_up("set up ILU", HYPRE_ILUSetup)
+        ilu.set_up("set up ILU", |ilu, a, b, x| {
+            let timer = Timer::start();
+            // SAFETY: the handle is ILU's, and the objects are live.
+            unsafe { HYPRE_ILUSetup(ilu, a, b, x) };
+            timer.end_setup(SetupKind::Other);
+        })
     }
 
     fn new(matrix: &'a Matrix<'a>, apply: Call, destroy: Option<Destroy>) -> Self {
@@ -110,14 +121,16 @@ impl<'a> Preconditioner<'a> {
         }
     }
 
-    fn set_up(self, what: &str, setup: Call) -> Result<Self> {
+    fn set_up(
+        self,
+        what: &str,
+        setup: impl FnOnce(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector),
+    ) -> Result<Self> {
         let a = self.matrix;
         let (b, x) = (Vector::zeros(a), Vector::zeros(a));
-        // SAFETY: `setup` is the handle's own. It takes only the shape from the vectors: every
-        // application replaces the pointers that it keeps to them.
-        let outcome = checked(what, || unsafe {
-            setup(self.handle, a.raw(), b.raw(), x.raw());
-        });
+        // A setup takes only the shape from the vectors: every application replaces the pointers
+        // that it keeps to them.
+        let outcome = checked(what, || setup(self.handle, a.raw(), b.raw(), x.raw()));
         a.comm().agree(outcome).map(|()| self)
     }
 

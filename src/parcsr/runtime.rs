@@ -172,8 +172,11 @@ impl Drop for Runtime {
         if std::thread::panicking() && world.size() > 1 {
             world.inner.abort();
         }
-        // SAFETY: every hypre object of ours borrowed `self`, and so is gone.
-        unsafe { hypre_sys::lowsync_runtime_stop(self.started_mpi) };
+        // SAFETY: every hypre object of ours borrowed `self` and so is gone, or goes at the end.
+        unsafe {
+            hypre_sys::lowsync_end();
+            hypre_sys::lowsync_runtime_stop(self.started_mpi);
+        }
     }
 }
 
@@ -229,7 +232,7 @@ impl Comm<'_> {
         self.inner.agree(local)
     }
 
-    pub(super) fn inner(self) -> comm::Comm {
+    pub(crate) fn inner(self) -> comm::Comm {
         self.inner
     }
 

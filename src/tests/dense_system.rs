@@ -12,7 +12,7 @@ use crate::{
     },
     krylov::{
         dense::{dot, norm},
-        gmres::{Observer, Workspace},
+        gmres::{Leg, Observer, Workspace},
         system::{Sweep, System, Vector},
     },
     types::{Options, Progress, Report, Variant},
@@ -87,7 +87,7 @@ impl Problem {
         let mut system = DenseSystem::new(self, steps);
         let mut work = Workspace::new(steps).unwrap();
         let report = work
-            .solve(&mut system, options, variant, &mut Silent)
+            .solve(&mut system, options, variant, Leg::Whole, &mut Silent)
             .unwrap();
         Outcome {
             report,

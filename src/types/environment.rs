@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::types::{
-    BackendChoice, Error, ErrorKind, Options, Result, Variant, options::MAX_THREADS,
+    BackendChoice, Error, ErrorKind, Options, Result, Reuse, Variant, options::MAX_THREADS,
 };
 
 /// The environment when a solver was made. A bad value is an error only if a solve needs it.
@@ -12,6 +12,7 @@ pub(crate) struct Environment {
     backend: Result<Option<BackendChoice>>,
     threads: Result<Option<usize>>,
     verbose: Result<Option<bool>>,
+    reuse: Result<Option<Reuse>>,
 }
 
 /// The options that have a variable, with nothing left open.
@@ -22,6 +23,7 @@ pub(crate) struct Choices {
     /// `None` is as many as hypre uses.
     pub threads: Option<usize>,
     pub verbose: bool,
+    pub reuse: Reuse,
 }
 
 impl Environment {
@@ -33,6 +35,7 @@ impl Environment {
                 Ok(threads @ 1..=MAX_THREADS) => Ok(threads),
                 _ => Err(format!("{text:?} is not a number from 1 to {MAX_THREADS}")),
             }),
+            reuse: variable("LOWSYNC_REUSE", by_name),
             verbose: variable("LOWSYNC_VERBOSE", |text| match text {
                 "0" | "1" => Ok(text == "1"),
                 _ => Err(format!("unknown value {text:?}; choose from 0, 1")),
@@ -40,11 +43,16 @@ impl Environment {
         }
     }
 
+    pub fn reuse(&self, chosen: Option<Reuse>) -> Result<Reuse> {
+        Ok(prefer(chosen, &self.reuse)?.unwrap_or(Reuse::Off))
+    }
+
     pub fn resolve(&self, options: &Options) -> Result<Choices> {
         Ok(Choices {
             variant: prefer(options.variant, &self.variant)?.unwrap_or(Variant::Auto),
             backend: prefer(options.backend, &self.backend)?.unwrap_or(BackendChoice::Auto),
             threads: prefer(options.threads, &self.threads)?,
+            reuse: self.reuse(options.reuse)?,
             verbose: self.verbose.clone()?.unwrap_or(false),
         })
     }

@@ -6,7 +6,10 @@ pub(crate) mod environment;
 pub(crate) mod error;
 pub(crate) mod options;
 mod report;
+mod reuse;
 
 pub use error::{Error, ErrorKind, Result};
 pub use options::{BackendChoice, Options, Variant};
 pub use report::{Counts, Progress, Report, StopReason, Times};
+pub(crate) use reuse::Allowance;
+pub use reuse::{HierarchyAction, HierarchyOrigin, Reuse};

@@ -2,7 +2,7 @@
 
 use std::{ffi::CStr, fmt, str::FromStr};
 
-use crate::types::{Error, Result, error::require};
+use crate::types::{Error, Result, Reuse, error::require};
 
 /// The most threads per rank that a solve accepts.
 pub(crate) const MAX_THREADS: usize = 1024;
@@ -42,6 +42,8 @@ pub struct Options {
     pub threads: Option<usize>,
     /// As in hypre: 1 reports a false convergence, and 2 prints the residual table.
     pub print_level: usize,
+    /// For the C API, whose Setup sets BoomerAMG up. Rust callers choose in `AmgOptions`.
+    pub(crate) reuse: Option<Reuse>,
 }
 
 impl Default for Options {
@@ -62,6 +64,7 @@ impl Default for Options {
             backend: None,
             threads: None,
             print_level: 0,
+            reuse: None,
         }
     }
 }

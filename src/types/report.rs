@@ -2,7 +2,7 @@
 
 use std::{ffi::CStr, fmt, time::Duration};
 
-use crate::types::Variant;
+use crate::types::{HierarchyOrigin, Variant};
 
 /// Why a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,12 +120,29 @@ pub struct Report {
     pub counts: Counts,
     /// Where this rank's time went.
     pub times: Times,
+    /// Where BoomerAMG's hierarchy came from, under [`Reuse`](crate::types::Reuse).
+    pub hierarchy: Option<HierarchyOrigin>,
 }
 
 impl Report {
     /// Whether the residual met the threshold.
     pub fn converged(&self) -> bool {
         self.reason == StopReason::Converged
+    }
+
+    /// Takes in the work of an earlier part of the same solve.
+    pub(crate) fn add_work(&mut self, earlier: &Self) {
+        self.cycles += earlier.cycles;
+        let (counts, more) = (&mut self.counts, earlier.counts);
+        counts.reductions += more.reductions;
+        counts.overlapped_reductions += more.overlapped_reductions;
+        counts.matvecs += more.matvecs;
+        counts.preconditioner_applications += more.preconditioner_applications;
+        let (times, more) = (&mut self.times, earlier.times);
+        times.orthogonalization += more.orthogonalization;
+        times.reductions += more.reductions;
+        times.matvec += more.matvec;
+        times.preconditioner += more.preconditioner;
     }
 }
 

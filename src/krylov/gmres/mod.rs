@@ -27,7 +27,7 @@ use crate::{
         space::{Images, Space},
         system::System,
     },
-    types::{Error, Options, Progress, Report, StopReason, Variant},
+    types::{Allowance, Error, Options, Progress, Report, StopReason, Variant},
 };
 
 /// History entries reserved ahead of a solve. A longer one grows it as it goes.
@@ -52,6 +52,16 @@ pub(crate) trait Observer {
 /// Some rank's backend failed, and all ranks have left the solve.
 #[derive(Debug)]
 pub(crate) struct Failed;
+
+/// A solve may come in parts, between which its caller replaces the preconditioner.
+#[derive(Clone, Copy)]
+pub(crate) enum Leg {
+    Whole,
+    /// From the start, with the iteration limit lowered to the allowance.
+    Trial(Allowance),
+    /// From the x that a trial left after this many steps, with its history and threshold.
+    Sequel(usize),
+}
 
 /// Everything that a solve keeps on the host.
 pub(crate) struct Workspace {
@@ -97,12 +107,12 @@ impl Workspace {
     }
 
     /// Solves from the guess in `Vector::Solution`, and leaves the residual in basis column 0.
-    /// The history must be clear.
     pub fn solve(
         &mut self,
         system: &mut dyn System,
         options: &Options,
         variant: Variant,
+        leg: Leg,
         observer: &mut dyn Observer,
     ) -> Result<Report, Failed> {
         let mut space = Space::new(system, Images::of(options, variant));
@@ -114,7 +124,7 @@ impl Workspace {
             space,
             rule: StoppingRule::new(options, f64::NAN, f64::NAN),
             work: self,
-            options,
+            options: *options,
             variant,
             observer,
             iterations: 0,
@@ -127,7 +137,7 @@ impl Workspace {
             met_singularity: false,
             change: Change::Untested,
         };
-        let reason = solve.run()?;
+        let reason = solve.run(leg)?;
         Ok(solve.report(reason))
     }
 }
@@ -146,7 +156,7 @@ enum Change {
 struct Solve<'a> {
     space: Space<'a>,
     work: &'a mut Workspace,
-    options: &'a Options,
+    options: Options,
     variant: Variant,
     observer: &'a mut dyn Observer,
     rule: StoppingRule,
@@ -194,6 +204,7 @@ impl Solve<'_> {
             backend: "",
             counts: self.space.counts,
             times: self.space.times,
+            hierarchy: None,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The restart loop, and why it ends.
 
 use super::{
-    Change, Failed, Solve, StoppingRule, advance::GAP, cycle::CycleEnd, patience::Patience,
+    Change, Failed, Leg, Solve, StoppingRule, advance::GAP, cycle::CycleEnd, patience::Patience,
 };
 use crate::{
     krylov::{space::Interrupt, system::Vector},
@@ -15,14 +15,14 @@ const ROUNDING: f64 = 1e-12;
 const NOISE: f64 = 1e-11;
 
 impl Solve<'_> {
-    pub(super) fn run(&mut self) -> Result<StopReason, Failed> {
+    pub(super) fn run(&mut self, leg: Leg) -> Result<StopReason, Failed> {
         let blame = |reason| {
             move |interrupt| match interrupt {
                 Interrupt::Failed => Err(Failed),
                 _ => Ok(reason),
             }
         };
-        match self.begin() {
+        match self.begin(leg) {
             Ok(()) => {
                 let end = self.iterate();
                 self.return_to_best();
@@ -33,7 +33,11 @@ impl Solve<'_> {
     }
 
     /// Puts the first residual in column 0 and fixes the threshold.
-    fn begin(&mut self) -> Result<(), Interrupt> {
+    fn begin(&mut self, leg: Leg) -> Result<(), Interrupt> {
+        match leg {
+            Leg::Sequel(steps) => self.iterations = steps,
+            _ => self.work.history.clear(),
+        }
         let space = &mut self.space;
         let shares = [Vector::Rhs, Vector::Solution].map(|v| space.share(v));
         let [rhs_norm, guess_norm] = space.norms(shares)?;
@@ -45,7 +49,19 @@ impl Solve<'_> {
             let share = space.share(Vector::Basis(0));
             space.norms([share])?[0]
         };
-        self.rule = StoppingRule::new(self.options, rhs_norm, self.residual);
+        self.rule = StoppingRule::new(&self.options, rhs_norm, self.residual);
+        if let Some(start) = self.work.history.first() {
+            let first_residual = start.residual * self.rule.reference;
+            self.rule = StoppingRule::new(&self.options, rhs_norm, first_residual);
+            return Ok(());
+        }
+        if let Leg::Trial(allowance) = leg {
+            let steps = allowance.steps_for((self.residual / self.rule.threshold).ln());
+            let limit = &mut self.options.max_iterations;
+            *limit = steps
+                .saturating_add(self.options.min_iterations)
+                .min(*limit);
+        }
         self.observer.start(rhs_norm, self.residual);
         self.record(
             self.residual,

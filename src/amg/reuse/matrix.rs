@@ -1,0 +1,187 @@
+//! What is remembered of a matrix: a digest that tells whether another is the same, and a sketch
+//! that tells how far off it is.
+
+use bytemuck::cast_slice;
+use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_Int, HYPRE_ParCSRMatrix};
+use twox_hash::XxHash3_128;
+
+use super::policy::Distance;
+
+/// The most rows that a rank's sketch looks at.
+const SAMPLES: usize = 2048;
+/// Row sums below this share of the row's norm count as zero.
+const LEAST_SUM: f64 = 1e-3;
+/// Puts a change in a row's proportions on a par with one in the logarithm of its size.
+const SHAPE_WEIGHT: f64 = 4.0;
+
+/// A rank's rows of a ParCSR matrix.
+pub(super) struct Rows<'a> {
+    own: Block<'a>,
+    halo: Block<'a>,
+    halo_columns: &'a [HYPRE_BigInt],
+    count: usize,
+    first: i64,
+}
+
+struct Block<'a> {
+    row_starts: &'a [HYPRE_Int],
+    columns: &'a [HYPRE_Int],
+    values: &'a [f64],
+}
+
+/// # Safety
+/// `data` is null, or points to `len` values that stay unchanged for `'a`.
+unsafe fn slice<'a, T>(data: *const T, len: usize) -> &'a [T] {
+    match data.is_null() {
+        true => &[],
+        // SAFETY: the caller's promise.
+        false => unsafe { std::slice::from_raw_parts(data, len) },
+    }
+}
+
+impl Block<'_> {
+    /// # Safety
+    /// `raw` describes a block of `rows` rows in host memory, which outlives the result.
+    unsafe fn new(raw: sys::lowsync_csr, rows: usize) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let row_starts = slice(raw.row_starts, rows + 1);
+            let entries = row_starts.last().map_or(0, |&end| end as usize);
+            Self {
+                row_starts,
+                columns: slice(raw.columns, entries),
+                values: slice(raw.values, entries),
+            }
+        }
+    }
+
+    fn row(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
+        let bounds = self.row_starts.get(i..=i + 1);
+        let entries = bounds.map_or(0..0, |ends| ends[0] as usize..ends[1] as usize);
+        entries.map(|k| (self.columns[k] as usize, self.values[k]))
+    }
+
+    fn bytes(&self) -> [&[u8]; 3] {
+        let (starts, columns) = (cast_slice(self.row_starts), cast_slice(self.columns));
+        [starts, columns, cast_slice(self.values)]
+    }
+}
+
+impl Rows<'_> {
+    /// # Safety
+    /// `a` is an assembled matrix in host memory, which outlives the result unchanged.
+    pub unsafe fn of(a: HYPRE_ParCSRMatrix) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let raw = sys::lowsync_matrix_rows(a);
+            Self {
+                own: Block::new(raw.own, raw.count),
+                halo: Block::new(raw.halo, raw.count),
+                halo_columns: slice(raw.halo_columns, raw.halo_count),
+                count: raw.count,
+                first: raw.first,
+            }
+        }
+    }
+
+    pub fn entries(&self) -> usize {
+        self.own.values.len() + self.halo.values.len()
+    }
+
+    /// Covers every bit, and the order of the entries, on which Setup's result also depends.
+    pub fn digest(&self) -> u128 {
+        let arrays = [self.own.bytes(), self.halo.bytes()].into_iter().flatten();
+        let arrays = arrays.chain([cast_slice(self.halo_columns)]);
+        let digests: Vec<u128> = arrays.map(XxHash3_128::oneshot).collect();
+        XxHash3_128::oneshot(cast_slice(&digests))
+    }
+
+    pub fn sketch(&self) -> Sketch {
+        let stride = self.count.div_ceil(SAMPLES).max(1);
+        // A fixed offset would follow the lines of a grid.
+        let rows =
+            (0..self.count / stride).map(|k| k * stride + scramble(k as u64) as usize % stride);
+        Sketch(rows.map(|i| self.sample(i)).collect())
+    }
+
+    fn sample(&self, i: usize) -> Sample {
+        let own = self
+            .own
+            .row(i)
+            .map(|(j, a)| (self.first as u64 + j as u64, a));
+        let halo = self
+            .halo
+            .row(i)
+            .map(|(j, a)| (self.halo_columns[j] as u64, a));
+        let (mut norm, mut sum, mut probe) = (0.0, 0.0, 0.0);
+        for (column, a) in own.chain(halo) {
+            let is_odd = scramble(column ^ ((i as u64) << 32)) & 1 == 1;
+            norm += a.abs();
+            sum += a;
+            probe += if is_odd { a } else { -a };
+        }
+        let norm = if norm == 0.0 { 1.0 } else { norm };
+        Sample {
+            size: norm.ln(),
+            dominance: (sum.abs() / norm + LEAST_SUM).ln(),
+            shape: SHAPE_WEIGHT * probe / norm,
+        }
+    }
+}
+
+/// Bits that look random, and repeat from run to run.
+fn scramble(n: u64) -> u32 {
+    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+    let n = n.wrapping_mul(GOLDEN);
+    ((n ^ (n >> 32)).wrapping_mul(GOLDEN) >> 32) as u32
+}
+
+/// Three traits of a row. A factor on the row moves only the first.
+struct Sample {
+    /// The logarithm of its 1-norm.
+    size: f64,
+    /// The logarithm of its sum, which decides what the coarse levels see.
+    dominance: f64,
+    /// Its sum with random signs, which moves with any of its entries.
+    shape: f64,
+}
+
+pub(super) struct Sketch(Vec<Sample>);
+
+/// Sums over the sampled rows of two matrices, which add up over the ranks.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(super) struct Difference {
+    rows: f64,
+    growth: f64,
+    squares: f64,
+}
+
+impl Sketch {
+    /// `old` must be of a matrix with the same rows.
+    pub fn since(&self, old: &Self) -> Difference {
+        let mut sums = Difference::default();
+        for (new, old) in self.0.iter().zip(&old.0) {
+            let growth = new.size - old.size;
+            let changes = [growth, new.dominance - old.dominance, new.shape - old.shape];
+            sums.rows += 1.0;
+            sums.growth += growth;
+            sums.squares += changes.iter().map(|change| change * change).sum::<f64>();
+        }
+        sums
+    }
+}
+
+impl Difference {
+    /// The root mean square of the changes.
+    pub fn total(self) -> Distance {
+        (self.squares / self.rows).sqrt()
+    }
+
+    /// The same, but for a factor on the whole matrix, to which interpolation is blind.
+    pub fn apart_from_scale(self) -> Distance {
+        (self.squares / self.rows - (self.growth / self.rows).powi(2))
+            .abs()
+            .sqrt()
+    }
+}
