@@ -52,7 +52,8 @@ function(lowsync_add_targets)
     lowsync_add_library(dropin STATIC liblowsync_wrap.a lowsync::static)
     target_link_options(lowsync::dropin INTERFACE
       "LINKER:--wrap=hypre_GMRESSolve,--wrap=hypre_FlexGMRESSolve,--wrap=hypre_COGMRESSolve"
-      "LINKER:--undefined=__wrap_hypre_GMRESSolve")
+      "LINKER:--wrap=hypre_GMRESSetup,--wrap=hypre_FlexGMRESSetup,--wrap=hypre_COGMRESSetup,--wrap=HYPRE_Finalize"
+      "LINKER:--undefined=__wrap_hypre_GMRESSolve,--undefined=__wrap_hypre_GMRESSetup")
   else()
     lowsync_add_library(dropin SHARED liblowsync_preload.so lowsync::hypre)
     # Options precede libraries, so the drop-in comes before hypre in whatever order they are listed.

@@ -23,10 +23,7 @@ const STACK_FRAMES: usize = 16;
 /// hypre of the nearest caller that has one.
 pub fn of(solver: Object) -> &'static Route {
     with_routes(|routes| {
-        let owner = |address| {
-            let path = hypre_of(&Library::at(address)?)?;
-            routes.iter().copied().find(|route| route.path == path)
-        };
+        let owner = |address| at(address, routes);
         let found = match routes {
             [] | [_] => None,
             // A tail call hides its caller, so the object is the better witness.
@@ -38,6 +35,20 @@ pub fn of(solver: Object) -> &'static Route {
         found.or(routes.first().copied())
     })
     .unwrap_or_else(|| fail("hypre was called, but no shared library holds it"))
+}
+
+/// The route for a call that has no object, unless it could be any of several.
+pub fn of_caller() -> Option<&'static Route> {
+    with_routes(|routes| match routes {
+        [only] => Some(*only),
+        _ => callers().into_iter().find_map(|frame| at(frame, routes)),
+    })
+}
+
+/// The route to the hypre that the code at `address` is, or depends on.
+fn at(address: *const c_void, routes: &[&'static Route]) -> Option<&'static Route> {
+    let path = hypre_of(&Library::at(address)?)?;
+    routes.iter().copied().find(|route| route.path == path)
 }
 
 /// The path of the hypre that `library` is, or depends on.

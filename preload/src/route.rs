@@ -17,7 +17,7 @@ use crate::{
     library::{self, Library},
 };
 
-/// `lowsync_dropin_solve`, in liblowsync.
+/// `lowsync_dropin_solve` or `lowsync_dropin_setup`, in liblowsync.
 pub type Entry =
     unsafe extern "C-unwind" fn(lowsync_family, Object, Object, Object, Object, Solve) -> HYPRE_Int;
 
@@ -34,6 +34,8 @@ pub struct Route {
 
 struct Lowsync {
     solve: Entry,
+    setup: Entry,
+    finalize: extern "C" fn(),
     probe: Probe,
     _library: Library,
 }
@@ -60,6 +62,21 @@ impl Route {
                 why => Err(str::from_utf8_unchecked(slice::from_raw_parts(why, length))),
             }
         }
+    }
+
+    /// liblowsync's entry for a Setup. The Solve will say why there is none.
+    pub fn setup(&self) -> Option<Entry> {
+        self.lowsync().ok()?;
+        self.loaded().map(|lowsync| lowsync.setup)
+    }
+
+    /// Tells liblowsync, if it was needed at all, that hypre is about to end.
+    pub fn finalize(&self) {
+        self.loaded().inspect(|lowsync| (lowsync.finalize)());
+    }
+
+    fn loaded(&self) -> Option<&Lowsync> {
+        self.lowsync.get()?.as_ref().ok()
     }
 
     /// hypre's own definition of `name`.
@@ -139,17 +156,16 @@ fn load() -> Result<Lowsync, String> {
         .or_else(|why| in_dir(&library::own_directory().ok_or(why)?))
         .map_err(|why| format!("cannot load the liblowsync beside liblowsync_preload.so: {why}"))?;
     // SAFETY: these are the functions' types.
-    let functions = unsafe {
-        let solve = library.function(c"lowsync_dropin_solve");
-        solve.zip(library.function(c"lowsync_dropin_mismatch"))
+    let entries = || unsafe {
+        Some(Lowsync {
+            solve: library.function(c"lowsync_dropin_solve")?,
+            setup: library.function(c"lowsync_dropin_setup")?,
+            finalize: library.function(c"lowsync_dropin_finalize")?,
+            probe: library.function(c"lowsync_dropin_mismatch")?,
+            _library: library,
+        })
     };
-    let (solve, probe) =
-        functions.ok_or("the liblowsync beside liblowsync_preload.so is from another release")?;
-    Ok(Lowsync {
-        solve,
-        probe,
-        _library: library,
-    })
+    entries().ok_or("the liblowsync beside liblowsync_preload.so is from another release".into())
 }
 
 /// MPI's types are unknown here, so the launcher's variables tell.
