@@ -2,7 +2,8 @@
 
 TESTS += test-cuda
 FULL_TESTS += test-cuda-full
-TEST_PACKAGES += python3-pip
+TEST_PACKAGES += cmake python3-pip
+FULL_PACKAGES += jq
 
 CUDA_SWEEP_TESTS = $(CARGO) test --release --locked --workspace --lib backend::cuda -- --ignored
 
@@ -17,7 +18,11 @@ test-cuda: build
 
 # This also rehearses `test-gpu`, with the other NVRTC and more blocks than a warp has lanes.
 test-cuda-full: build
+	tests/cuda/check-races
 	tests/cuda/check-config
+	tests/cuda/check-hypre
+	tests/cuda/check-vendored
+	tests/cuda/run tests/cuda/check-program
 	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=20 tests/cuda/run $(MAKE) test-gpu
 
 test-gpu: build

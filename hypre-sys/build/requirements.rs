@@ -72,6 +72,10 @@ fn ask(package: &Path, hypre: &Hypre, out: &Path) -> Result<Flags, String> {
         .arg(&build)
         .arg(format!("-DHYPRE_DIR={}", package.display()))
         .arg(format!("-DCUDAToolkit_ROOT={}", toolkit::home().display()))
+        .arg(format!(
+            "-DCUDA_TOOLKIT_ROOT_DIR={}",
+            toolkit::legacy_home().display()
+        ))
         .args(setting("MPICC").map(|wrapper| format!("-DMPI_C_COMPILER={wrapper}")))
         .envs(setting("CMAKE_PREFIX_PATH").map(|path| ("CMAKE_PREFIX_PATH", path)));
     let output = (cmake.output()).map_err(|e| format!("ignored, since cmake did not run: {e}"))?;

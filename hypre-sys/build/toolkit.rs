@@ -15,6 +15,14 @@ pub fn home() -> PathBuf {
     home.unwrap_or("/usr/local/cuda".into())
 }
 
+/// The same for CMake's old `FindCUDA`, which hypre's package uses before 2.33. It wants the headers
+/// beside nvcc, and conda has them so only under `targets`.
+pub fn legacy_home() -> PathBuf {
+    let targets = home().join("targets").read_dir().into_iter().flatten();
+    let mut homes = targets.flatten().map(|target| target.path());
+    (homes.find(|it| it.join("bin/nvcc").is_file())).unwrap_or_else(home)
+}
+
 pub fn nvcc() -> Result<PathBuf, String> {
     let nvcc = home().join("bin/nvcc");
     let missing = format!("no {}: set CUDA_HOME to the CUDA toolkit", nvcc.display());

@@ -166,13 +166,13 @@ build_with_pkg_config() {
     done
 }
 
-# Prints the path of the upstream archive in the system's source package of hypre.
+# hypre_archive [SUITE]: prints the path of the upstream archive in the source package of hypre that
+# the system has, or that suite of Debian.
 hypre_archive() {
-    local dir=$cache/hypre-source
+    local dir=$cache/hypre-source${1:+-$1} release=${1:-\$(RELEASE)}
     if ! compgen -G "$dir/hypre_*.orig.tar.*" >/dev/null; then
         mkdir -p "$dir/lists/partial"
-        # shellcheck disable=SC2016 # apt fills these in
-        apt-get indextargets --format 'deb-src $(REPO_URI) $(RELEASE) $(COMPONENT)' 'Created-By: Packages' |
+        apt-get indextargets --format "deb-src \$(REPO_URI) $release \$(COMPONENT)" ${1:+'Label: Debian'} 'Created-By: Packages' |
             grep -E ' (main|universe)$' | sort -u >"$dir/sources.list"
         local apt=(apt-get -qq -o "Dir::Etc::SourceList=$dir/sources.list" -o Dir::Etc::SourceParts=-
             -o "Dir::State::Lists=$dir/lists" -o "Dir::Cache=$dir")

@@ -23,20 +23,51 @@ nvrtc12() { nvidia nvidia-cuda-nvrtc-cu12==12.9.86; }
 nvrtc13() { nvidia nvidia-cuda-nvrtc==13.0.88; }
 cuda_headers() { nvidia nvidia-cuda-runtime-cu12==12.9.79; }
 
-# Prints where a CUDA toolkit with nvcc is. The status is 77 without micromamba.
-toolkit() {
-    if [[ -n ${CUDA_HOME:-} ]]; then
-        echo "$CUDA_HOME"
-    else
-        "$root/scripts/conda-env" cuda cuda-version=12.9 \
-            cuda-{nvcc-impl,cudart-dev,cccl,profiler-api} libcu{blas,rand,solver,sparse}-dev
-    fi
+# find_toolkit WHAT: exports CUDA_HOME, or fails after saying that WHAT is skipped.
+find_toolkit() {
+    local status=0
+    CUDA_HOME=${CUDA_HOME:-$("$root/scripts/conda-env" cuda cuda-version=12.9 \
+        cuda-{nvcc-impl,cudart-dev,cccl,profiler-api} libcu{blas,rand,solver,sparse}-dev)} || status=$?
+    case $status in
+    0) export CUDA_HOME ;;
+    77) echo "skipped: $1, for want of micromamba or CUDA_HOME" && false ;;
+    *) exit "$status" ;;
+    esac
+}
+
+# debian_archive [SUITE]
+debian_archive() { bash -c 'source "$0" && hypre_archive "$1"' "$root/tests/adoption/common.sh" "${1:-}"; }
+
+# A mirror may lack the later suites.
+newest_archive() {
+    { debian_archive unstable || debian_archive stable; } 2>"$work/sources.log" || debian_archive
 }
 
 # cargo_elsewhere COMMAND ARGUMENT…: a quick build for another hypre, which leaves the main one alone.
 cargo_elsewhere() {
     CARGO_TARGET_DIR=$work/cargo CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false \
         cargo "$1" --locked --manifest-path "$root/Cargo.toml" "${@:2}"
+}
+
+# find_shim CARGO_BUILD…: runs it, and leaves the shim's build directory in $work/shim.
+find_shim() {
+    "$@" --message-format=json-render-diagnostics >"$work/messages" &&
+        ln -sfn "$(grep -o '"out_dir":"[^"]*/hypre-sys-[^"]*' "$work/messages" | cut -d'"' -f4)" "$work/shim"
+}
+
+# build_shim PACKAGE ARGUMENT…
+build_shim() { find_shim cargo_elsewhere build --package "$@"; }
+
+# recorded NAME [PREFIX]: a list that the build in $work/shim found, as words.
+recorded() {
+    sed -nE "s/^set\(lowsync_$1 \[\[(.+)]]\)/\1/p" "$work/shim/built_for.cmake" | tr ';' '\n' | sed "s/^/${2:-}/"
+}
+
+# compile ARGUMENT…: with the headers of that build.
+compile() {
+    local includes
+    mapfile -t includes < <(recorded HYPRE_INCLUDE_DIR -isystem && recorded HYPRE_OTHER_INCLUDE_DIRS -isystem)
+    "$mpicc" -O1 "${warnings[@]}" "$@" -I "$root/include" "${includes[@]}"
 }
 
 passed=0
@@ -74,8 +105,7 @@ prints() {
 out=$(dirname "$work")/release
 mpicc=${MPICC:-mpicc}
 warnings=(-Wall -Wextra -Werror)
-hypre=${HYPRE_DIR:-/usr}
-hypre_headers=$hypre/include
+hypre_headers=${HYPRE_DIR:-/usr}/include
 [[ -e $hypre_headers/HYPRE_config.h ]] || hypre_headers+=/hypre
 
 hypre_has() { grep -q "^#define $1\b" "$hypre_headers/HYPRE_config.h"; }
@@ -102,19 +132,12 @@ pose_as_gpu() {
 # wraps FILE…: the options that send calls to the functions which these define in hypre's place.
 wraps() { sed -nE 's/^(ON_DEVICE\(|WRAP\([^,]*, )(\w+),.*/-Wl,--wrap=\2/p' "$@"; }
 
-# link PROGRAM ARGUMENTS…: builds a C program with the static lowsync and with hypre.
+# link PROGRAM ARGUMENT…: builds a C program with the main build's static lowsync, and its hypre.
 link() {
-    local libraries=(-lHYPRE) extra=${HYPRE_LIBS:-} cuda=${CUDA_HOME:-/usr/local/cuda}/lib64
-    if [[ -n ${HYPRE_DIR:-} ]]; then
-        libraries+=(-L"$hypre"/lib{,64} "-Wl,-rpath,$hypre/lib:$hypre/lib64")
-    fi
-    if [[ -z $extra ]] && hypre_has HYPRE_USING_CUDA; then
-        extra="-L$cuda -Wl,-rpath,$cuda -lcusparse -lcurand -lcublas -lcusolver -lcudart"
-    fi
-    # shellcheck disable=SC2086 # a list of options
-    "$mpicc" -O1 "${warnings[@]}" -o "$work/$1" "${@:2}" -I "$root/include" \
-        -isystem "$hypre_headers" "$out/liblowsync.a" "${libraries[@]}" $extra \
-        -fopenmp -lstdc++ -ldl -lm
+    local libraries
+    find_shim cargo build --quiet --release --locked --manifest-path "$root/Cargo.toml"
+    mapfile -t libraries < <(recorded HYPRE_LIBRARY && recorded HYPRE_LIBS && recorded RUN_PATH -Wl,-rpath,)
+    compile -o "$work/$1" "${@:2}" "$out/liblowsync.a" "${libraries[@]}" -fopenmp -lstdc++ -ldl -lm
 }
 
 solve=("$out/lowsync" solve --problem convection-diffusion:8 --precond none)

@@ -18,25 +18,30 @@ constexpr bool MANAGED = true;
 constexpr bool MANAGED = false;
 #endif
 
+static int devices()
+{
+    int count = 0;
+    cuDeviceGetCount(&count);
+    return count;
+}
+
 // On the last device, where a backend that chose for itself would not be.
 static CUstream compute_stream()
 {
     static CUstream stream;
     if (!stream) {
-        int devices;
         CUcontext context;
-        cuDeviceGetCount(&devices);
-        cuDevicePrimaryCtxRetain(&context, devices - 1);
+        cuDevicePrimaryCtxRetain(&context, devices() - 1);
         cuCtxPushCurrent(context);
         cuStreamCreate(&stream, CU_STREAM_DEFAULT);
     }
     return stream;
 }
 
-// On managed memory the work is host code, which waits for nothing.
+// On managed memory, or with no device, the work is host code, which waits for nothing.
 template <class Work> static HYPRE_Int on_device(Work work)
 {
-    if (MANAGED) {
+    if (MANAGED || devices() == 0) {
         work();
     } else {
         standin_run(compute_stream(), [](void *work) { (*static_cast<Work *>(work))(); }, &work);

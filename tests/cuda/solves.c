@@ -92,52 +92,7 @@ static void boomeramg(void)
     }
 }
 
-/* The best of three solves, after one that allocates and compiles. */
-static double seconds(HYPRE_Solver solver, HYPRE_PtrToParSolverFcn run, const Problem *p)
-{
-    double best = INFINITY, xx;
-    for (int round = 0; round < 4; ++round) {
-        hypre_ParVectorSetConstantValues(p->x, 0.0);
-        HYPRE_ParVectorInnerProd(p->x, p->x, &xx); /* waits for the device and all ranks */
-        const double start = MPI_Wtime();
-        CHECK(run(solver, p->A, p->b, p->x) == 0, "the solve failed");
-        HYPRE_ParVectorInnerProd(p->x, p->x, &xx);
-        best = round > 0 ? fmin(best, MPI_Wtime() - start) : best;
-    }
-    return best;
-}
-
-/* One cycle of 30 steps, which leaves this system short of convergence. */
-static void benchmark(void)
-{
-    const HYPRE_Int side = getenv("SIDE") ? atoi(getenv("SIDE")) : 2000, steps = 30;
-    Problem p = problem_create(side, true, place);
-    HYPRE_Solver solver;
-    HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &solver);
-    HYPRE_ParCSRGMRESSetKDim(solver, steps);
-    HYPRE_ParCSRGMRESSetMaxIter(solver, steps);
-    HYPRE_ParCSRGMRESSetTol(solver, 0.0);
-    HYPRE_ParCSRGMRESSetup(solver, p.A, p.b, p.x);
-    const double hypres = seconds(solver, HYPRE_ParCSRGMRESSolve, &p);
-    HYPRE_ParCSRGMRESDestroy(solver);
-
-    if (rank == 0) {
-        printf("%.0f rows, %d steps: hypre's GMRES takes %.3g s\n", (double)side * side,
-               (int)steps, hypres);
-    }
-    for (size_t i = 0; i < COUNT(variants); ++i) {
-        solver = solver_create(variants[i], steps, steps, 0.0);
-        const double ours = seconds(solver, HYPRE_ParCSRLowSyncGMRESSolve, &p);
-        HYPRE_ParCSRLowSyncGMRESDestroy(solver);
-        if (rank == 0) {
-            printf("  %-12s %.3g s, %.3g times as fast\n", variants[i], ours, hypres / ours);
-        }
-    }
-    problem_destroy(&p);
-}
-
 const Claim claims[] = {{"every-variant", every_variant},
                         {"empty-rank", empty_rank},
                         {"boomeramg", boomeramg},
-                        {"benchmark", benchmark},
                         {0}};
