@@ -372,6 +372,12 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetThreads(HYPRE_Solver solver, HYPRE_Int thre
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetBackend(HYPRE_Solver solver, const char *name);
 
 /**
+ * Chooses whose code runs BoomerAMG's V-cycle, over LOWSYNC_AMG_CYCLE: "auto" (the default), which
+ * is lowsync's wherever it knows all the settings, or "hypre".
+ */
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetAMGCycle(HYPRE_Solver solver, const char *name);
+
+/**
  * Calls `monitor` with `data` at the start of a solve and after each step. Null removes it.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetMonitor(HYPRE_Solver solver,
@@ -414,6 +420,14 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetStopReason(HYPRE_Solver solver,
  * Returns a static sentence on why the last solve ended, and what to try.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetStopMessage(HYPRE_Solver solver, const char **message);
+
+/**
+ * Returns whose V-cycle the last solve ran, as a static string: "lowsync", "hypre", or "" without
+ * BoomerAMG. `cause`, unless it is null, gets the setting that left the cycle to hypre, or "".
+ */
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetAMGCycle(HYPRE_Solver solver,
+                                              const char **owner,
+                                              const char **cause);
 
 /**
  * Returns the last solve's counts and times.

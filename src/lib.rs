@@ -32,11 +32,11 @@ mod tests;
 pub use backend::cuda::cuda_summary;
 pub use host::simd::simd_level;
 pub use parcsr::{
-    AmgOptions, Baseline, BaselineReport, Coarsening, Comm, Interpolation, Location, Matrix,
-    Preconditioner, Runtime, Smoother, Vector,
+    AmgOptions, AmgPreset, Baseline, BaselineReport, Coarsening, Comm, Interpolation, Location,
+    Matrix, Preconditioner, Runtime, Smoother, Vector,
 };
 pub use solver::Solver;
 pub use types::{
-    BackendChoice, Counts, Error, ErrorKind, HierarchyAction, HierarchyOrigin, Options, Progress,
-    Report, Result, Reuse, StopReason, Times, Variant,
+    AmgCycle, BackendChoice, Counts, CycleOwner, Error, ErrorKind, HierarchyAction,
+    HierarchyOrigin, Options, Progress, Report, Result, Reuse, StopReason, Times, Variant,
 };

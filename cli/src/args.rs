@@ -7,7 +7,10 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
     value_parser,
 };
-use lowsync::{AmgOptions, Coarsening, Interpolation, Location, Options, Smoother, Variant};
+use lowsync::{
+    AmgCycle, AmgOptions, AmgPreset, Coarsening, Interpolation, Location, Options, Smoother,
+    Variant,
+};
 
 use crate::{output::bad_input, problems::Problem};
 
@@ -175,7 +178,10 @@ pub struct PreconditionerArgs {
     /// The preconditioner [default: amg, or ilu if the diagonal has a zero]
     #[arg(long, value_name = "NAME")]
     precond: Option<Precond>,
-    /// BoomerAMG's most levels [default: 25]
+    /// Start from Nalu-Wind's production settings for BoomerAMG, and not from hypre's defaults
+    #[arg(long, value_name = "NAME", value_parser = one_of(AmgPreset::ALL))]
+    amg_preset: Option<AmgPreset>,
+    /// Its most levels [default: 25]
     #[arg(long, value_name = "N")]
     amg_levels: Option<usize>,
     /// Its smoother [default: l1-gauss-seidel]
@@ -196,6 +202,9 @@ pub struct PreconditionerArgs {
     /// Its strength threshold, from 0 to 1 [default: 0.25]
     #[arg(long, value_name = "T")]
     amg_threshold: Option<f64>,
+    /// Whose code runs its V-cycle in lowsync's solves [default: LOWSYNC_AMG_CYCLE, or auto]
+    #[arg(long, value_name = "NAME", value_parser = one_of(AmgCycle::ALL))]
+    amg_cycle: Option<AmgCycle>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -233,6 +242,7 @@ impl CommonArgs {
         options.flexible = self.gmres.flexible;
         options.pipeline_depth = self.gmres.pipeline_depth;
         options.threads = self.gmres.threads;
+        options.amg_cycle = self.preconditioner.amg_cycle;
         options
     }
 }
@@ -251,11 +261,12 @@ impl PreconditionerArgs {
     }
 
     fn tunes_amg(&self) -> bool {
-        self.amg() != AmgOptions::default()
+        self.amg() != AmgOptions::default() || self.amg_cycle.is_some()
     }
 
     pub fn amg(&self) -> AmgOptions {
         let mut amg = AmgOptions::default();
+        amg.preset = self.amg_preset;
         amg.levels = self.amg_levels;
         amg.smoother = self.amg_smoother;
         amg.sweeps = self.amg_sweeps;

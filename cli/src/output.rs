@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use lowsync::{Comm, Counts, Error, ErrorKind, Progress, Result, Vector};
+use lowsync::{Comm, Counts, CycleOwner, Error, ErrorKind, Progress, Result, Vector};
 use lowsync_formats::{AtomicFile, VectorWriter};
 use serde_json::{Value, json};
 
@@ -77,6 +77,14 @@ pub fn merge(parts: impl IntoIterator<Item = Value>) -> Value {
         _ => unreachable!("only objects are merged"),
     });
     Value::Object(members.collect())
+}
+
+/// Nulls without BoomerAMG.
+pub fn cycle_json(owner: Option<CycleOwner>) -> Value {
+    json!({
+        "amg_cycle": owner.map(CycleOwner::name),
+        "amg_cycle_cause": owner.and_then(CycleOwner::cause),
+    })
 }
 
 pub fn counts_json(counts: &Counts) -> Value {

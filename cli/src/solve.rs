@@ -117,6 +117,7 @@ impl Solution<'_> {
                 "iterations": report.iterations,
                 "cycles": report.cycles,
             }),
+            output::cycle_json(report.amg_cycle),
             output::counts_json(&report.counts),
             json!({"seconds": output::merge(times)}),
             output::history_json(self.history),
@@ -129,6 +130,8 @@ impl Solution<'_> {
         } = self;
         let (variant, backend, restart) = (report.variant, report.backend, options.restart);
         let flexible = if options.flexible { ", flexible" } else { "" };
+        let cycle = report.amg_cycle.map(|owner| format!(", with {owner}"));
+        let cycle = cycle.unwrap_or_default();
         let counts = &report.counts;
         let work = [
             (report.iterations, "iteration"),
@@ -149,7 +152,7 @@ impl Solution<'_> {
         lines.extend([
             (
                 "solver",
-                format!("{variant}{flexible}, restart {restart}, on the {backend} backend"),
+                format!("{variant}{flexible}, restart {restart}, on the {backend} backend{cycle}"),
             ),
             (
                 "work",

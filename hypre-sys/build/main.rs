@@ -23,6 +23,7 @@ use locate::Hypre;
 
 const SHIM: &[&str] = &[
     "amg.c",
+    "amg_known.c",
     "baseline.c",
     "callback.c",
     "comm.c",

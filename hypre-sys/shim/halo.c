@@ -1,67 +1,93 @@
-/* The parts of a ParCSR product that involve other ranks. The messages are those of hypre's own
+/* A ParCSR matrix's arrays, and its exchanges with other ranks. The messages are those of hypre's own
  * matvec, so ranks that use either can exchange them. */
 #include "_hypre_parcsr_mv.h"
 #include "shim.h"
 
-bool lowsync_local_block_of(HYPRE_ParCSRMatrix A, lowsync_local_block *block)
+static lowsync_sparse csr_of(hypre_CSRMatrix *M)
+{
+    return (lowsync_sparse){
+        .row_starts = hypre_CSRMatrixI(M),
+        .columns = hypre_CSRMatrixJ(M),
+        .values = hypre_CSRMatrixData(M),
+        .height = (size_t)hypre_CSRMatrixNumRows(M),
+        .width = (size_t)hypre_CSRMatrixNumCols(M),
+    };
+}
+
+bool lowsync_parts_of(HYPRE_ParCSRMatrix A, lowsync_parts *parts)
 {
 #if defined(HYPRE_USING_GPU) || defined(HYPRE_USING_PERSISTENT_COMM)
     const bool is_plain_build = false;
 #else
     const bool is_plain_build = true;
 #endif
-    hypre_CSRMatrix *diag = hypre_ParCSRMatrixDiag(A);
+    hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
+    /* hypre's matvec adapts the plan to the components of each vector that it meets. */
+    if (!is_plain_build || (plan && hypre_ParCSRCommPkgNumComponents(plan) != 1)) {
+        return false;
+    }
+    *parts = (lowsync_parts){
+        .local = csr_of(hypre_ParCSRMatrixDiag(A)),
+        .remote = csr_of(hypre_ParCSRMatrixOffd(A)),
+    };
+    if (hypre_ParCSRMatrixDiagT(A)) {
+        parts->transpose = csr_of(hypre_ParCSRMatrixDiagT(A));
+    }
+    return parts->local.row_starts || parts->local.height == 0;
+}
+
+static HYPRE_Int received(HYPRE_ParCSRMatrix A)
+{
+    return hypre_CSRMatrixNumCols(hypre_ParCSRMatrixOffd(A));
+}
+
+static HYPRE_Int sent(hypre_ParCSRCommPkg *plan)
+{
+    return hypre_ParCSRCommPkgSendMapStart(plan, hypre_ParCSRCommPkgNumSends(plan));
+}
+
+static bool has_neighbours(hypre_ParCSRCommPkg *plan)
+{
+    return hypre_ParCSRCommPkgNumSends(plan) + hypre_ParCSRCommPkgNumRecvs(plan) > 0;
+}
+
+size_t lowsync_halo_size(HYPRE_ParCSRMatrix A)
+{
     if (!hypre_ParCSRMatrixCommPkg(A)) {
         hypre_MatvecCommPkgCreate(A);
     }
-    hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
-    /* hypre's matvec adapts the plan to the components of each vector that it meets. */
-    if (!is_plain_build || hypre_ParCSRCommPkgNumComponents(plan) != 1 ||
-        !hypre_CSRMatrixI(diag) || !hypre_CSRMatrixJ(diag) || !hypre_CSRMatrixData(diag)) {
-        return false;
-    }
-    HYPRE_Int sent = hypre_ParCSRCommPkgSendMapStart(plan, hypre_ParCSRCommPkgNumSends(plan));
-    *block = (lowsync_local_block){
-        .row_starts = hypre_CSRMatrixI(diag),
-        .columns = hypre_CSRMatrixJ(diag),
-        .values = hypre_CSRMatrixData(diag),
-        .halo = (size_t)hypre_CSRMatrixNumCols(hypre_ParCSRMatrixOffd(A)) + (size_t)sent,
-    };
-    return true;
+    return (size_t)received(A) + (size_t)sent(hypre_ParCSRMatrixCommPkg(A));
 }
 
 void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo)
 {
     hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
-    HYPRE_Int sends = hypre_ParCSRCommPkgNumSends(plan);
-    if (sends + hypre_ParCSRCommPkgNumRecvs(plan) == 0) {
+    if (!has_neighbours(plan)) {
         return NULL;
     }
-    double *outgoing = halo + hypre_CSRMatrixNumCols(hypre_ParCSRMatrixOffd(A));
-    for (HYPRE_Int i = 0; i < hypre_ParCSRCommPkgSendMapStart(plan, sends); i++) {
+    double *outgoing = halo + received(A);
+    for (HYPRE_Int i = 0, count = sent(plan); i < count; i++) {
         outgoing[i] = x[hypre_ParCSRCommPkgSendMapElmt(plan, i)];
     }
     return hypre_ParCSRCommHandleCreate(1, plan, outgoing, halo);
 }
 
-void lowsync_halo_finish(HYPRE_ParCSRMatrix A, void *exchange, const double *halo, double *y)
+void lowsync_halo_wait(void *exchange)
 {
-    hypre_CSRMatrix *offd = hypre_ParCSRMatrixOffd(A);
     if (exchange) {
         hypre_ParCSRCommHandleDestroy(exchange);
     }
-    if (hypre_CSRMatrixNumCols(offd) == 0) {
+}
+
+void lowsync_halo_return(HYPRE_ParCSRMatrix A, double *halo, double *y)
+{
+    hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
+    if (!has_neighbours(plan)) {
         return;
     }
-    const HYPRE_Int *starts = hypre_CSRMatrixI(offd), *columns = hypre_CSRMatrixJ(offd);
-    const HYPRE_Int *filled = hypre_CSRMatrixRownnz(offd);
-    HYPRE_Int count = filled ? hypre_CSRMatrixNumRownnz(offd) : hypre_CSRMatrixNumRows(offd);
-    for (HYPRE_Int i = 0; i < count; i++) {
-        HYPRE_Int row = filled ? filled[i] : i;
-        double sum = 0;
-        for (HYPRE_Int k = starts[row]; k < starts[row + 1]; k++) {
-            sum += hypre_CSRMatrixData(offd)[k] * halo[columns[k]];
-        }
-        y[row] += sum;
+    double *incoming = halo + received(A);
+    hypre_ParCSRCommHandleDestroy(hypre_ParCSRCommHandleCreate(2, plan, halo, incoming));
+    for (HYPRE_Int i = 0, count = sent(plan); i < count; i++) {
+        y[hypre_ParCSRCommPkgSendMapElmt(plan, i)] += incoming[i];
     }
 }

@@ -1,4 +1,5 @@
 //! BoomerAMG: applying its hierarchy, and keeping it.
 
+pub(crate) mod cycle;
 pub(crate) mod reuse;
 mod setup;

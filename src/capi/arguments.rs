@@ -75,7 +75,11 @@ impl Handle {
     }
 
     /// Writes something about the last solve to `out`.
-    pub(super) fn tell<T>(self, out: Option<&mut T>, what: fn(Option<Report>) -> T) -> HYPRE_Int {
+    pub(super) fn tell<T>(
+        self,
+        out: Option<&mut T>,
+        what: impl FnOnce(Option<Report>) -> T,
+    ) -> HYPRE_Int {
         guard(|| {
             let report = self.state()?.report.get();
             *output(2, out)? = what(report);

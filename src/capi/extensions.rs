@@ -77,6 +77,16 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetBackend(solver: Handle, name: Name)
     })
 }
 
+/// Chooses whose code runs BoomerAMG's V-cycle, over LOWSYNC_AMG_CYCLE: "auto" (the default), which
+/// is lowsync's wherever it knows all the settings, or "hypre".
+#[unsafe(no_mangle)]
+pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetAMGCycle(solver: Handle, name: Name) -> HYPRE_Int {
+    solver.configure(|options| {
+        options.amg_cycle = Some(name.parse()?);
+        Ok(())
+    })
+}
+
 /// Calls `monitor` with `data` at the start of a solve and after each step. Null removes it.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMonitor(

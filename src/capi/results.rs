@@ -10,7 +10,7 @@ use super::{
     settings::at_least,
     types::{HYPRE_LowSyncProgress, HYPRE_LowSyncReport, HYPRE_LowSyncStopReason, count},
 };
-use crate::types::{Error, error::require};
+use crate::types::{CycleOwner, Error, error::require};
 
 /// Returns the steps that the last solve took.
 #[unsafe(no_mangle)]
@@ -68,6 +68,24 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetStopMessage(
         report
             .map_or(none, |report| report.reason.texts().1)
             .as_ptr()
+    })
+}
+
+/// Returns whose V-cycle the last solve ran, as a static string: "lowsync", "hypre", or "" without
+/// BoomerAMG. `cause`, unless it is null, gets the setting that left the cycle to hypre, or "".
+#[unsafe(no_mangle)]
+pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetAMGCycle(
+    solver: Handle,
+    owner: Option<&mut *const c_char>,
+    cause: Option<&mut *const c_char>,
+) -> HYPRE_Int {
+    solver.tell(owner, |report| {
+        let cycle = report.and_then(|report| report.amg_cycle);
+        let (name, why) = cycle.map_or((c"", c""), CycleOwner::texts);
+        if let Some(cause) = cause {
+            *cause = why.as_ptr();
+        }
+        name.as_ptr()
     })
 }
 

@@ -7,6 +7,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use super::Plan;
 use crate::{
+    amg::cycle::Ballot,
     parcsr::comm::Comm,
     types::{Error, ErrorKind, Result},
 };
@@ -22,21 +23,33 @@ pub(crate) fn disagreement() -> Error {
 
 /// The plan, if every rank has one like it, with each rank's needs made the needs of all.
 pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
-    let mut facts = [0.0; 6];
+    let mut facts = [0.0; 8];
     if let Ok(plan) = &local {
         let [needs_setup, is_fallible] = [plan.needs_setup, plan.is_fallible].map(f64::from);
         let (fingerprint, tags) = (plan.fingerprint(), plan.printed_tags as f64);
+        let [cycle, may_change] = Ballot::marks(plan.ballot.as_ref());
         facts = [
             fingerprint,
             -fingerprint,
             needs_setup,
             is_fallible,
             tags,
+            cycle,
+            may_change,
             0.0,
         ];
     }
     let plan = comm.agree_and_max(local, &mut facts)?;
-    let [highest, minus_lowest, needs_setup, is_fallible, tags, _] = facts;
+    let [
+        highest,
+        minus_lowest,
+        needs_setup,
+        is_fallible,
+        tags,
+        cycle,
+        may_change,
+        _,
+    ] = facts;
     if highest != -minus_lowest {
         return Err(disagreement());
     }
@@ -44,6 +57,7 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
         needs_setup: needs_setup > 0.0,
         is_fallible: is_fallible > 0.0,
         printed_tags: tags as usize,
+        ballot: plan.ballot.map(|it| it.count([cycle, may_change])),
         ..plan
     })
 }

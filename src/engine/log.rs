@@ -177,10 +177,12 @@ pub(super) fn summary(report: &Report) {
         true => String::new(),
         false => format!(": {}", report.reason.message()),
     };
+    let cycle = report.amg_cycle.map(|owner| format!("; {owner}"));
+    let cycle = cycle.unwrap_or_default();
     let hierarchy = report.hierarchy.map(|origin| format!("; {origin}"));
     let hierarchy = hierarchy.unwrap_or_default();
     line(format_args!(
-        "{} on {}: {} iterations, {} reductions, relative residual {:.3e}, {:.3e} s, {}{advice}{hierarchy}",
+        "{} on {}: {} iterations, {} reductions, relative residual {:.3e}, {:.3e} s, {}{advice}{cycle}{hierarchy}",
         report.variant,
         report.backend,
         report.iterations,

@@ -24,6 +24,7 @@ pub(crate) use problem::communicator;
 use resources::Resources;
 
 use crate::{
+    amg::cycle::Ballot,
     host::{ledger::Timer, traps::HeldTraps},
     krylov::system::{System, Vector},
     parcsr::{Callbacks, callback::Thrown, comm::Comm},
@@ -59,6 +60,8 @@ struct Plan {
     table: sys::lowsync_table,
     /// The tags whose norms some rank asks to print.
     printed_tags: usize,
+    /// On whose V-cycle runs, in a solve with BoomerAMG.
+    ballot: Option<Ballot>,
 }
 
 /// What this engine knows about the setup of the preconditioner.
@@ -197,7 +200,11 @@ impl Engine {
                 sys::lowsync_tag_count(problem.b),
             )
         };
+        let candidate = problem.candidate(choices.amg_cycle, request.monitor.is_some());
+        // SAFETY: the handle and the matrix are live, and a Setup is followed by a new vote.
+        let vote = |candidate| unsafe { Ballot::new(candidate, &mut resources.machinery.cycle) };
         Ok(Plan {
+            ballot: candidate.filter(|_| !is_setup).map(vote),
             needs_setup,
             table,
             printed_tags: usize::from(table.is_wide && options.print_level > 0) * tags,
@@ -217,10 +224,16 @@ impl Engine {
         let print_level = usize::from(comm.rank() == 0) * options.print_level;
         let mut log = Log::new(plan.table, print_level, monitor);
 
-        // Each leg reads the preconditioner anew.
+        let (mut ballot, mut is_outdated) = (plan.ballot, plan.needs_setup);
         let outcome = renewal::solve(plan, |leg| {
             let traps = &mut HeldTraps::new();
-            let mut operator = Operator::new(&plan.problem, machinery, traps, plan.choices.threads);
+            // A later leg follows a Setup too.
+            let outdated = ballot.as_mut().filter(|_| is_outdated);
+            let mut reductions = outdated.map_or(0, |it| it.renew(comm, &mut machinery.cycle));
+            is_outdated = true;
+            let threads = plan.choices.threads;
+            let mut operator = Operator::new(&plan.problem, machinery, traps, threads, ballot);
+            reductions += operator.try_out_cycle();
             let tags = plan.printed_tags;
             if tags > 0 {
                 // SAFETY: b is live.
@@ -232,9 +245,14 @@ impl Engine {
             if tags > 0 {
                 log.by_tag.last = operator.residual_by_tag(tags);
             }
+            let amg_cycle = operator.cycle_owner();
             drop(operator);
 
-            let mut report = outcome?;
+            let mut report = Report {
+                amg_cycle,
+                ..outcome?
+            };
+            report.counts.reductions += reductions;
             if let Some(stopwatch) = &mut machinery.stopwatch {
                 stopwatch.correct(&mut report.times);
             }

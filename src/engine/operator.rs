@@ -8,17 +8,26 @@ use super::{
     tags,
 };
 use crate::{
-    backend::{Backend, Memory},
+    amg::cycle::{Ballot, Cycle},
+    backend::Backend,
     gpu::{Operation, Stopwatch},
+    host::slices::values,
     krylov::system::{Sweep, System, Vector},
-    parcsr::{callback::Thrown, product::Product},
+    parcsr::{
+        callback::Thrown,
+        halo::{Halo, Parts},
+        product,
+    },
+    types::CycleOwner,
 };
 
 pub(super) struct Operator<'a> {
     problem: &'a Problem,
     backend: &'a mut dyn Backend,
     views: &'a Views,
-    product: &'a mut Product,
+    halo: &'a mut Halo,
+    /// If the preconditioner is BoomerAMG.
+    cycle: Option<Cycle<'a>>,
     /// The product takes hypre's threads even where the sweeps were given fewer.
     product_threads: usize,
     traps: &'a mut HeldTraps,
@@ -31,6 +40,7 @@ impl<'a> Operator<'a> {
         machinery: &'a mut Machinery,
         traps: &'a mut HeldTraps,
         threads: Option<usize>,
+        ballot: Option<Ballot>,
     ) -> Self {
         // SAFETY: a plain query.
         let hypre_threads = unsafe { sys::lowsync_hypre_threads() } as usize;
@@ -43,11 +53,25 @@ impl<'a> Operator<'a> {
             problem,
             backend,
             views: &machinery.views,
-            product: &mut machinery.product,
+            halo: &mut machinery.halo,
+            cycle: ballot.map(|ballot| Cycle::new(ballot, &mut machinery.cycle)),
             product_threads: threads.max(hypre_threads),
             traps,
             stopwatch: machinery.stopwatch.as_mut(),
         }
+    }
+
+    /// Compares the two V-cycles if that is due, and returns the reductions that it took. Collective.
+    pub fn try_out_cycle(&mut self) -> usize {
+        let (problem, views) = (self.problem, self.views);
+        // SAFETY: the trial's vectors have b's rows, on the host as b is.
+        let show = |input, output| unsafe { views.show(problem.b, input, output) };
+        let cycle = self.cycle.as_mut();
+        cycle.map_or(0, |cycle| cycle.try_out(problem.comm, show))
+    }
+
+    pub fn cycle_owner(&self) -> Option<CycleOwner> {
+        self.cycle.as_ref().map(Cycle::owner)
     }
 
     /// The norms by tag of the residual in column 0. Collective.
@@ -90,15 +114,13 @@ impl System for Operator<'_> {
         let (x, y) = (self.backend.readable(x), self.backend.writable(y));
         // SAFETY: the vectors are live, distinct and fit A.
         self.timed(Operation::Matvec, |this| unsafe {
-            let (problem, rows) = (this.problem, this.problem.size().1);
-            let is_plain = problem.memory == Memory::Host && problem.len == rows;
-            if !is_plain
-                || !this
-                    .product
-                    .try_multiply((problem.a, rows), this.product_threads, x, y)
-            {
-                let (x, y) = this.views.show(this.problem.b, x, y);
-                sys::HYPRE_ParCSRMatrixMatvec(1.0, this.problem.a, x, 0.0, y);
+            let (problem, len) = (this.problem, this.problem.len);
+            if let (Ok(()), Some(a)) = (problem.plainness(), Parts::of(problem.a)) {
+                let (x, y) = (values(x, len), values(y, len));
+                product::multiply(&a, this.halo, x, y, this.product_threads);
+            } else {
+                let (x, y) = this.views.show(problem.b, x, y);
+                sys::HYPRE_ParCSRMatrixMatvec(1.0, problem.a, x, 0.0, y);
             }
         });
     }
@@ -115,11 +137,21 @@ impl System for Operator<'_> {
         self.problem.is_preconditioned()
     }
 
-    fn precondition(&mut self, r: Vector, z: Vector) {
+    fn precondition(&mut self, r: Vector, z: Vector, y: Option<Vector>) -> bool {
         let p = self
             .problem
             .preconditioner
             .expect("there is a preconditioner");
+        if self.cycle.as_mut().is_some_and(Cycle::is_ready) {
+            let y = y.filter(|_| p.matrix == self.problem.a);
+            let (r, z) = (self.backend.readable(r), self.backend.writable(z));
+            let product = y.map(|y| self.backend.writable(y));
+            // SAFETY: the vectors are distinct, and have A's rows on the host.
+            self.timed(Operation::Preconditioner, |this| unsafe {
+                this.cycle.iter_mut().for_each(|it| it.apply(r, z, product));
+            });
+            return y.is_some();
+        }
         let (r, z) = self.expose(r, z);
         // SAFETY: the callback accepts vectors shaped as b. What it returns is hypre's sticky flag,
         // which may be an old error; a real failure shows in the next reduction or true residual.
@@ -128,6 +160,7 @@ impl System for Operator<'_> {
             let apply = || sys::lowsync_call_solver(Some(p.apply), p.data, p.matrix, r, z);
             Thrown::propagate(this.traps.release_for(apply));
         });
+        false
     }
 
     fn adapt(&mut self, iteration: usize, relative_residual: f64) {

@@ -6,11 +6,14 @@ use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 
 use super::{Callbacks, Request};
 use crate::{
-    amg::reuse::Setup,
+    amg::{
+        cycle::{Candidate, Obstacle},
+        reuse::Setup,
+    },
     backend::Memory,
     host::ledger::{SetupKind, Timer},
     parcsr::{callback::Thrown, comm::Comm},
-    types::{Result, Reuse, error::require},
+    types::{AmgCycle, Result, Reuse, error::require},
 };
 
 /// Live hypre objects that fit together, for the length of one call.
@@ -113,6 +116,30 @@ impl Problem {
         let p = self.preconditioner?;
         // SAFETY: the preconditioner accepts these live objects.
         unsafe { Setup::of(Some(p.apply), p.data, p.matrix, self.b, self.x) }
+    }
+
+    /// Whether lowsync's own loops over A can take the vectors.
+    pub fn plainness(&self) -> std::result::Result<(), Obstacle> {
+        Obstacle::first_of([
+            (self.memory != Memory::Host, Obstacle::Device),
+            (self.components != 1, Obstacle::Components),
+        ])
+    }
+
+    /// The preconditioner, if it is BoomerAMG.
+    pub fn candidate(&self, choice: AmgCycle, has_monitor: bool) -> Option<Candidate> {
+        // SAFETY: a plain comparison.
+        let is_amg = |p: &Callbacks| unsafe { sys::lowsync_is_boomeramg(Some(p.apply)) };
+        self.preconditioner.filter(is_amg).map(|p| Candidate {
+            amg: p.data,
+            a: p.matrix,
+            rows: self.len,
+            objection: match choice {
+                AmgCycle::Auto => self.plainness(),
+                AmgCycle::Hypre => Err(Obstacle::Chosen),
+            },
+            may_change: has_monitor || p.modify.is_some(),
+        })
     }
 
     pub fn set_up_preconditioner(&self, reuse: Reuse) {

@@ -4,10 +4,11 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 
 use super::Problem;
 use crate::{
+    amg::cycle,
     backend::{self, Backend, Memory, Shape},
     gpu::Stopwatch,
     krylov::gmres::Workspace,
-    parcsr::{comm::Comm, product::Product},
+    parcsr::{comm::Comm, halo::Halo},
     types::{BackendChoice, Error, Options, Result, environment::Choices},
 };
 
@@ -22,7 +23,8 @@ pub(super) struct Resources {
 pub(super) struct Machinery {
     pub backend: Box<dyn Backend>,
     pub views: Views,
-    pub product: Product,
+    pub halo: Halo,
+    pub cycle: cycle::Workspace,
     /// For a backend that returns before its work is done.
     pub stopwatch: Option<Stopwatch>,
 }
@@ -67,7 +69,8 @@ impl Resources {
             machinery: Machinery {
                 backend: backend::create(place.0, place.1, shape, world.rank())?,
                 views: Views::new(),
-                product: Product::default(),
+                halo: Halo::default(),
+                cycle: cycle::Workspace::default(),
                 stopwatch: match place {
                     // SAFETY: hypre has device vectors, and is timed only during a solve.
                     (_, Memory::Cuda) => Some(unsafe { Stopwatch::on_device() }),

@@ -2,6 +2,7 @@
 
 pub(crate) mod ledger;
 pub(crate) mod simd;
+pub(crate) mod slices;
 pub(crate) mod storage;
 pub(crate) mod team;
 pub(crate) mod traps;

@@ -74,10 +74,11 @@ pub(crate) struct Space<'a> {
     pub times: Times,
 }
 
-fn timed(total: &mut Duration, work: impl FnOnce()) {
+fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
     let start = Instant::now();
-    work();
+    let result = work();
     *total += start.elapsed();
+    result
 }
 
 impl<'a> Space<'a> {
@@ -173,14 +174,21 @@ impl<'a> Space<'a> {
     }
 
     pub fn precondition(&mut self, r: Vector, z: Vector) {
+        self.precondition_for(r, z, None);
+    }
+
+    fn precondition_for(&mut self, r: Vector, z: Vector, y: Option<Vector>) -> bool {
         self.counts.preconditioner_applications += 1;
         let system = &mut *self.system;
-        timed(&mut self.times.preconditioner, || system.precondition(r, z));
+        timed(&mut self.times.preconditioner, || {
+            system.precondition(r, z, y)
+        })
     }
 
     /// Column j + 1 = A·M⁻¹·(column j).
     pub fn apply(&mut self, j: usize) {
-        let mut input = Vector::Basis(j);
+        let (mut input, output) = (Vector::Basis(j), Vector::Basis(j + 1));
+        self.counts.matvecs += 1;
         if self.is_preconditioned() {
             self.is_crowded &= j > 0;
             let z = match self.images {
@@ -191,11 +199,12 @@ impl<'a> Space<'a> {
                 _ => Vector::Scratch,
             };
             self.is_crowded = z == Vector::Scratch;
-            self.precondition(input, z);
+            if self.precondition_for(input, z, Some(output)) {
+                return;
+            }
             input = z;
         }
-        self.counts.matvecs += 1;
-        let (system, output) = (&mut *self.system, Vector::Basis(j + 1));
+        let system = &mut *self.system;
         timed(&mut self.times.matvec, || system.multiply(input, output));
     }
 

@@ -81,8 +81,8 @@ pub(crate) trait System {
 
     fn is_preconditioned(&self) -> bool;
 
-    /// z = M⁻¹·r
-    fn precondition(&mut self, r: Vector, z: Vector);
+    /// z = M⁻¹·r. It also makes y = A·z where that is cheaper than apart, and says whether it did.
+    fn precondition(&mut self, r: Vector, z: Vector, y: Option<Vector>) -> bool;
 
     /// Lets a varying preconditioner adapt before the step that makes `iteration`.
     fn adapt(&mut self, iteration: usize, relative_residual: f64);

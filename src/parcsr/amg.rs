@@ -4,6 +4,7 @@ use std::{ffi::CStr, fmt, str::FromStr};
 
 use hypre_sys::*;
 
+use super::AmgPreset;
 use crate::types::{Error, Result, Reuse, error::require, options::named_choices};
 
 /// The most levels and sweeps that are accepted. hypre allocates for every level ahead.
@@ -14,6 +15,8 @@ const MAX_COUNT: usize = 1000;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct AmgOptions {
+    /// Other defaults than hypre's, for the options below.
+    pub preset: Option<AmgPreset>,
     /// The most levels: 25. A coarsest level that is left large is smoothed, not solved.
     pub levels: Option<usize>,
     /// [`Smoother::L1GaussSeidel`].
@@ -45,6 +48,10 @@ named_choices! {
         SymmetricGaussSeidel = c"symmetric-gauss-seidel",
         /// A Chebyshev polynomial, for symmetric positive definite matrices: type 16.
         Chebyshev = c"chebyshev",
+        /// Gauss-Seidel with one Jacobi step in place of its triangular solve: type 11.
+        TwoStageGaussSeidel = c"two-stage-gauss-seidel",
+        /// The same with two such steps: type 12.
+        ThreeStageGaussSeidel = c"three-stage-gauss-seidel",
     }
 }
 
@@ -89,6 +96,8 @@ impl Smoother {
             Self::GaussSeidel => (3, 3),
             Self::SymmetricGaussSeidel => (6, 6),
             Self::Chebyshev => (16, 16),
+            Self::TwoStageGaussSeidel => (11, 11),
+            Self::ThreeStageGaussSeidel => (12, 12),
         }
     }
 }
@@ -159,6 +168,9 @@ impl AmgOptions {
         unsafe {
             HYPRE_BoomerAMGSetMaxIter(amg, 1);
             HYPRE_BoomerAMGSetTol(amg, 0.0);
+            if let Some(preset) = self.preset {
+                preset.configure(amg);
+            }
             if let Some(levels) = self.levels {
                 HYPRE_BoomerAMGSetMaxLevels(amg, levels as HYPRE_Int);
             }

@@ -8,13 +8,15 @@ mod amg;
 mod baseline;
 pub(crate) mod callback;
 pub(crate) mod comm;
+pub(crate) mod halo;
 pub(crate) mod loaded;
 mod matrix;
 mod mirror;
 mod preconditioner;
+mod preset;
 pub(crate) mod product;
 mod runtime;
-mod sparse;
+pub(crate) mod sparse;
 mod vector;
 
 pub use amg::{AmgOptions, Coarsening, Interpolation, Smoother};
@@ -22,6 +24,7 @@ pub use baseline::{Baseline, BaselineReport};
 pub use matrix::Matrix;
 pub(crate) use preconditioner::Callbacks;
 pub use preconditioner::Preconditioner;
+pub use preset::AmgPreset;
 pub use runtime::{Comm, Location, Runtime};
 pub use vector::Vector;
 

@@ -1,68 +1,222 @@
-//! A sparse matrix times a vector, at 12 bytes per entry. Each row is summed in the order of its
-//! entries, as hypre does.
+//! The rows of a sparse matrix, read in place from hypre's arrays at 12 bytes per entry.
 
-use hypre_sys::HYPRE_Int;
+use std::ops::Range;
 
-use crate::host::{
-    simd::prefetch,
-    team::{self, Shared},
-};
+use hypre_sys::{HYPRE_Int, lowsync_sparse};
+use wide::f64x2;
+
+use crate::host::{simd::prefetch, slices::array};
 
 /// How many entries ahead to prefetch. The hardware alone stops at each page.
-const AHEAD: usize = 256;
+const AHEAD: isize = 256;
 
-/// The rows that are worth a thread.
-const CHUNK: usize = 1024;
-
+/// A valid CSR matrix: its row starts rise within its entries, and its columns are below `width`.
+/// One without entries may have just the first row start.
 #[derive(Clone, Copy)]
 pub(crate) struct Csr<'a> {
-    pub row_starts: &'a [HYPRE_Int],
-    pub columns: &'a [HYPRE_Int],
-    pub values: &'a [f64],
+    row_starts: &'a [HYPRE_Int],
+    columns: &'a [HYPRE_Int],
+    values: &'a [f64],
+    pub height: usize,
+    width: usize,
 }
 
-/// y = A·x
-///
-/// # Safety
-/// The row starts rise, from 0 to the number of entries, and every column is an index into x.
-pub(crate) unsafe fn multiply(a: Csr, x: &[f64], y: &mut [f64], threads: usize) {
-    let (len, y) = (y.len(), Shared(y.as_mut_ptr()));
-    team::for_each(threads, len.div_ceil(CHUNK), false, |chunk| {
-        let (first, rows) = (chunk * CHUNK, CHUNK.min(len - chunk * CHUNK));
-        // SAFETY: each chunk is visited once, and has its own rows of y.
-        let y = unsafe { y.slice(first, rows) };
-        let mut next = a.row_starts[first] as usize;
-        for (y, &end) in y.iter_mut().zip(&a.row_starts[first + 1..]) {
-            // SAFETY: the caller's promise.
-            *y = unsafe { row(a, x, next, end as usize) };
-            next = end as usize;
+impl<'a> Csr<'a> {
+    /// # Safety
+    /// `raw` is valid, as hypre's own loops assume too, and unchanged for `'a`.
+    pub unsafe fn new(raw: lowsync_sparse) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let row_starts = array(raw.row_starts, raw.height + 1).unwrap_or(&[0]);
+            let entries = row_starts[row_starts.len() - 1] as usize;
+            let missing = "a matrix with entries has their arrays";
+            Self {
+                row_starts,
+                columns: array(raw.columns, entries).expect(missing),
+                values: array(raw.values, entries).expect(missing),
+                height: raw.height,
+                width: raw.width,
+            }
         }
-    });
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The columns of all entries in `rows`.
+    pub fn columns_in(&self, rows: &Range<usize>) -> &'a [HYPRE_Int] {
+        let start = |row| self.row_starts.get(row).map_or(0, |&k| k as usize);
+        &self.columns[start(rows.start)..start(rows.end)]
+    }
+
+    /// `count` rows from `first` on. Each asks for the entries that come after it, or before.
+    #[inline(always)]
+    pub fn rows(
+        self,
+        first: usize,
+        count: usize,
+        backwards: bool,
+    ) -> impl DoubleEndedIterator<Item = Row<'a>> + ExactSizeIterator {
+        let starts = &self.row_starts[first..=first + count];
+        let ahead = if backwards { -AHEAD } else { AHEAD };
+        starts.iter().zip(&starts[1..]).map(move |(&start, &end)| {
+            let entries = start as usize..end as usize;
+            // SAFETY: the row starts rise within the entries.
+            let (columns, values) = unsafe {
+                (
+                    self.columns.get_unchecked(entries.clone()),
+                    self.values.get_unchecked(entries),
+                )
+            };
+            prefetch::<true, _>(columns.as_ptr().wrapping_offset(ahead));
+            prefetch::<true, _>(values.as_ptr().wrapping_offset(ahead));
+            Row {
+                columns,
+                values,
+                width: self.width,
+            }
+        })
+    }
+
+    /// y += factor·(the rows from `first` on)·x
+    #[inline(never)]
+    pub fn add_product(self, first: usize, factor: f64, x: &[f64], y: &mut [f64]) {
+        for (row, y) in self.rows(first, y.len(), false).zip(y) {
+            *y += factor * row.dots([x])[0];
+        }
+    }
+
+    /// y += (the rows from `first` on)ᵀ·x
+    #[inline(never)]
+    pub fn add_transposed(self, first: usize, x: &[f64], y: &mut [f64]) {
+        assert!(y.len() >= self.width);
+        for (row, x) in self.rows(first, x.len(), false).zip(x) {
+            for (&column, value) in row.columns.iter().zip(row.values) {
+                // SAFETY: the columns are below the width.
+                *unsafe { y.get_unchecked_mut(column as usize) } += x * value;
+            }
+        }
+    }
+
+    /// y = (the rows from `first` on)·x
+    #[inline(never)]
+    pub fn multiply(self, first: usize, x: &[f64], y: &mut [f64]) {
+        for (row, y) in self.rows(first, y.len(), false).zip(y) {
+            *y = row.dot(x);
+        }
+    }
 }
 
-/// The sum over entries k to `end`. Rows are short, so a loop for the last few would cost as much
-/// as they do, and so would bounds checks.
-#[inline(always)]
-unsafe fn row(a: Csr, x: &[f64], mut k: usize, end: usize) -> f64 {
-    // SAFETY: every k is below `end`, and the caller vouches for the entries up to there.
-    let term = |k: usize| unsafe {
-        a.values.get_unchecked(k) * x.get_unchecked(*a.columns.get_unchecked(k) as usize)
-    };
-    prefetch::<true, _>(a.columns.as_ptr().wrapping_add(k + AHEAD));
-    prefetch::<true, _>(a.values.as_ptr().wrapping_add(k + AHEAD));
-    let mut sum = 0.0;
-    while k + 4 <= end {
-        sum = sum + term(k) + term(k + 1) + term(k + 2) + term(k + 3);
-        k += 4;
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    columns: &'a [HYPRE_Int],
+    values: &'a [f64],
+    width: usize,
+}
+
+impl Row<'_> {
+    /// The first entry, which hypre takes for the diagonal, and the others.
+    #[inline(always)]
+    pub fn split_first(self) -> (f64, Self) {
+        match (self.values, self.columns) {
+            ([first, values @ ..], [_, columns @ ..]) => {
+                let rest = Self {
+                    columns,
+                    values,
+                    ..self
+                };
+                (*first, rest)
+            }
+            _ => (0.0, self),
+        }
     }
-    if k + 2 <= end {
-        sum = sum + term(k) + term(k + 1);
-        k += 2;
+
+    /// The row times x, summed in the order of its entries, as hypre does. Rows are short, so a loop
+    /// for the last few entries would cost as much as they do, and so would bounds checks.
+    #[inline(always)]
+    pub fn dot(self, x: &[f64]) -> f64 {
+        assert!(x.len() >= self.width);
+        // SAFETY: every k is within the row, and x has the width.
+        let term = |k: usize| unsafe { self.term(x, k) };
+        let (mut sum, mut k, end) = (0.0, 0, self.values.len());
+        while k + 4 <= end {
+            sum = sum + term(k) + term(k + 1) + term(k + 2) + term(k + 3);
+            k += 4;
+        }
+        if end & 2 != 0 {
+            sum = sum + term(k) + term(k + 1);
+        }
+        if end & 1 != 0 {
+            sum += term(end - 1);
+        }
+        sum
     }
-    if k < end {
-        sum += term(k);
+
+    /// The row times each vector, two entries at a time. Left to itself, the compiler would pair the
+    /// vectors instead, and so make each sum wait for what only another one needs.
+    #[inline(always)]
+    pub fn dots<const N: usize>(self, vectors: [&[f64]; N]) -> [f64; N] {
+        assert!(vectors.iter().all(|x| x.len() >= self.width));
+        let (mut sums, mut k, end) = ([f64x2::ZERO; N], 0, self.values.len());
+        // SAFETY: the entries from k on are an even number, and the vectors have the width.
+        unsafe {
+            if end & 1 != 0 {
+                for (sum, x) in sums.iter_mut().zip(&vectors) {
+                    *sum = f64x2::new([self.term(x, 0), 0.0]);
+                }
+                k = 1;
+            }
+            if end & 2 != 0 {
+                for (sum, x) in sums.iter_mut().zip(&vectors) {
+                    *sum += self.pair(x, k);
+                }
+                k += 2;
+            }
+            while k < end {
+                for (sum, x) in sums.iter_mut().zip(&vectors) {
+                    *sum += self.pair(x, k) + self.pair(x, k + 2);
+                }
+                k += 4;
+            }
+        }
+        let mut totals = [0.0; N];
+        for (total, sum) in totals.iter_mut().zip(&sums) {
+            *total = sum.as_array()[0] + sum.as_array()[1];
+        }
+        totals
     }
-    sum
+
+    /// Entry k's value, and that of x in its column.
+    ///
+    /// # Safety
+    /// The entry exists, and x has the width.
+    #[inline(always)]
+    unsafe fn factors(self, x: &[f64], k: usize) -> (f64, f64) {
+        // SAFETY: the caller's promise, and the columns are below the width.
+        unsafe {
+            let column = *self.columns.get_unchecked(k) as usize;
+            (*self.values.get_unchecked(k), *x.get_unchecked(column))
+        }
+    }
+
+    /// # Safety
+    /// As for [`factors`](Self::factors).
+    #[inline(always)]
+    unsafe fn term(self, x: &[f64], k: usize) -> f64 {
+        // SAFETY: the caller's promise.
+        let (a, x) = unsafe { self.factors(x, k) };
+        a * x
+    }
+
+    /// # Safety
+    /// As for [`factors`](Self::factors), with entries k and k + 1.
+    #[inline(always)]
+    unsafe fn pair(self, x: &[f64], k: usize) -> f64x2 {
+        // SAFETY: the caller's promise.
+        let ((a, x), (b, y)) = unsafe { (self.factors(x, k), self.factors(x, k + 1)) };
+        f64x2::new([a, b]) * f64x2::new([x, y])
+    }
 }
 
 #[cfg(test)]
@@ -70,30 +224,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_sparse_product_sums_rows_of_any_length_in_order() {
-        let (len, mut rng) = (2500, fastrand::Rng::with_seed(1));
-        let x: Vec<f64> = (0..len).map(|_| rng.f64()).collect();
-        let (mut row_starts, mut columns, mut values) = (vec![0], vec![], vec![]);
-        let mut expected = vec![0.0; len];
-        for (row, sum) in expected.iter_mut().enumerate() {
-            for _ in 0..row % 13 {
-                let (column, value) = (rng.usize(..len), rng.f64() - 0.5);
-                columns.push(column as _);
-                values.push(value);
-                *sum += value * x[column];
-            }
-            row_starts.push(values.len() as _);
-        }
-        let a = Csr {
-            row_starts: &row_starts,
-            columns: &columns,
-            values: &values,
-        };
-        for threads in [1, 2, 5] {
-            let mut y = vec![f64::NAN; len];
-            // SAFETY: the matrix was built above as a valid one.
-            unsafe { multiply(a, &x, &mut y, threads) };
-            assert!(y == expected, "{threads} threads");
+    fn rows_of_any_length_are_summed_in_order_or_to_rounding() {
+        let (width, mut rng) = (50, fastrand::Rng::with_seed(1));
+        let x: Vec<f64> = (0..width).map(|_| rng.f64()).collect();
+        let doubled: Vec<f64> = x.iter().map(|x| 2.0 * x).collect();
+        for len in 0..14 {
+            let columns: Vec<_> = (0..len).map(|_| rng.usize(..width) as HYPRE_Int).collect();
+            let values: Vec<_> = (0..len).map(|_| rng.f64() - 0.5).collect();
+            let entries = columns.iter().zip(&values);
+            let expected = entries.fold(0.0, |sum, (&j, a)| sum + a * x[j as usize]);
+            let row = Row {
+                columns: &columns,
+                values: &values,
+                width,
+            };
+            assert_eq!(row.dot(&x), expected);
+            let [once, twice] = row.dots([&x, &doubled]);
+            assert!((once - expected).abs() < 1e-15 && twice == 2.0 * once);
         }
     }
 }

@@ -149,11 +149,12 @@ impl System for DenseSystem<'_> {
         self.problem.preconditioner.is_some()
     }
 
-    fn precondition(&mut self, r: Vector, z: Vector) {
+    fn precondition(&mut self, r: Vector, z: Vector, _: Option<Vector>) -> bool {
         self.map(r, z, |problem, r| {
             let diagonal = problem.preconditioner.iter().flatten();
             diagonal.zip(r).map(|(d, r)| d * r).collect()
         });
+        false
     }
 
     fn adapt(&mut self, _: usize, _: f64) {}

@@ -3,7 +3,8 @@
 use std::str::FromStr;
 
 use crate::types::{
-    BackendChoice, Error, ErrorKind, Options, Result, Reuse, Variant, options::MAX_THREADS,
+    AmgCycle, BackendChoice, Error, ErrorKind, Options, Result, Reuse, Variant,
+    options::MAX_THREADS,
 };
 
 /// The environment when a solver was made. A bad value is an error only if a solve needs it.
@@ -11,6 +12,7 @@ pub(crate) struct Environment {
     variant: Result<Option<Variant>>,
     backend: Result<Option<BackendChoice>>,
     threads: Result<Option<usize>>,
+    amg_cycle: Result<Option<AmgCycle>>,
     verbose: Result<Option<bool>>,
     reuse: Result<Option<Reuse>>,
 }
@@ -22,6 +24,7 @@ pub(crate) struct Choices {
     pub backend: BackendChoice,
     /// `None` is as many as hypre uses.
     pub threads: Option<usize>,
+    pub amg_cycle: AmgCycle,
     pub verbose: bool,
     pub reuse: Reuse,
 }
@@ -36,6 +39,7 @@ impl Environment {
                 _ => Err(format!("{text:?} is not a number from 1 to {MAX_THREADS}")),
             }),
             reuse: variable("LOWSYNC_REUSE", by_name),
+            amg_cycle: variable("LOWSYNC_AMG_CYCLE", by_name),
             verbose: variable("LOWSYNC_VERBOSE", |text| match text {
                 "0" | "1" => Ok(text == "1"),
                 _ => Err(format!("unknown value {text:?}; choose from 0, 1")),
@@ -53,6 +57,7 @@ impl Environment {
             backend: prefer(options.backend, &self.backend)?.unwrap_or(BackendChoice::Auto),
             threads: prefer(options.threads, &self.threads)?,
             reuse: self.reuse(options.reuse)?,
+            amg_cycle: prefer(options.amg_cycle, &self.amg_cycle)?.unwrap_or(AmgCycle::Auto),
             verbose: self.verbose.clone()?.unwrap_or(false),
         })
     }

@@ -2,12 +2,14 @@
 
 #![forbid(unsafe_code)]
 
+mod cycle;
 pub(crate) mod environment;
 pub(crate) mod error;
 pub(crate) mod options;
 mod report;
 mod reuse;
 
+pub use cycle::{AmgCycle, CycleOwner};
 pub use error::{Error, ErrorKind, Result};
 pub use options::{BackendChoice, Options, Variant};
 pub use report::{Counts, Progress, Report, StopReason, Times};

@@ -2,7 +2,7 @@
 
 use std::{ffi::CStr, fmt, str::FromStr};
 
-use crate::types::{Error, Result, Reuse, error::require};
+use crate::types::{AmgCycle, Error, Result, Reuse, error::require};
 
 /// The most threads per rank that a solve accepts.
 pub(crate) const MAX_THREADS: usize = 1024;
@@ -40,6 +40,8 @@ pub struct Options {
     pub backend: Option<BackendChoice>,
     /// Threads per rank. `None` takes `LOWSYNC_THREADS`, or else as many as hypre uses.
     pub threads: Option<usize>,
+    /// Whose code applies BoomerAMG. `None` takes `LOWSYNC_AMG_CYCLE`, or else [`AmgCycle::Auto`].
+    pub amg_cycle: Option<AmgCycle>,
     /// As in hypre: 1 reports a false convergence, and 2 prints the residual table.
     pub print_level: usize,
     /// For the C API, whose Setup sets BoomerAMG up. Rust callers choose in `AmgOptions`.
@@ -63,6 +65,7 @@ impl Default for Options {
             track_orthogonality: false,
             backend: None,
             threads: None,
+            amg_cycle: None,
             print_level: 0,
             reuse: None,
         }

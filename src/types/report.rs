@@ -2,7 +2,7 @@
 
 use std::{ffi::CStr, fmt, time::Duration};
 
-use crate::types::{HierarchyOrigin, Variant};
+use crate::types::{CycleOwner, HierarchyOrigin, Variant};
 
 /// Why a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,6 +120,8 @@ pub struct Report {
     pub counts: Counts,
     /// Where this rank's time went.
     pub times: Times,
+    /// Whose V-cycle ran, if the preconditioner is BoomerAMG.
+    pub amg_cycle: Option<CycleOwner>,
     /// Where BoomerAMG's hierarchy came from, under [`Reuse`](crate::types::Reuse).
     pub hierarchy: Option<HierarchyOrigin>,
 }
@@ -170,7 +172,7 @@ pub struct Times {
     pub reductions: Duration,
     /// Products with the matrix.
     pub matvec: Duration,
-    /// Applications of the preconditioner.
+    /// Applications of the preconditioner, with the products that lowsync's V-cycle makes on its way.
     pub preconditioner: Duration,
     /// The whole solve.
     pub total: Duration,

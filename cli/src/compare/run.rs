@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
-use lowsync::{Baseline, Counts, Options, Preconditioner, Progress, Result, Solver, Times, Vector};
+use lowsync::{
+    Baseline, Counts, CycleOwner, Options, Preconditioner, Progress, Result, Solver, Times, Vector,
+};
 use serde_json::{Value, json};
 
 use crate::{args::CommonArgs, method::Method, output, progress::Status, system::System};
@@ -18,6 +20,8 @@ pub struct Run {
     pub relative_residual: f64,
     pub iterations: usize,
     pub counts: Counts,
+    /// `None` for hypre's solvers too.
+    pub amg_cycle: Option<CycleOwner>,
     /// On the slowest rank, from creating the solver to destroying it.
     pub solve_seconds: f64,
     /// That time less the matvec's and the preconditioner's, averaged over the ranks.
@@ -44,6 +48,7 @@ impl Run {
                 "relative_residual": self.relative_residual,
                 "iterations": self.iterations,
             }),
+            output::cycle_json(self.amg_cycle),
             output::counts_json(&self.counts),
             json!({
                 "orthogonalization_seconds": self.orthogonalization_seconds,
@@ -69,6 +74,7 @@ struct Claim {
     reason: &'static str,
     iterations: usize,
     counts: Counts,
+    amg_cycle: Option<CycleOwner>,
     times: Times,
     history: Vec<Progress>,
 }
@@ -112,6 +118,7 @@ impl Bench<'_> {
             relative_residual: verdict.relative_residual,
             iterations: claim.iterations,
             counts: claim.counts,
+            amg_cycle: claim.amg_cycle,
             solve_seconds: comm.max(elapsed.as_secs_f64()),
             orthogonalization_seconds: comm.sum(own.as_secs_f64()) / comm.size() as f64,
             history: claim.history,
@@ -140,6 +147,7 @@ impl Bench<'_> {
                     iterations: report.iterations,
                     counts: report.counts,
                     times: report.times,
+                    amg_cycle: None,
                     history: Vec::new(),
                 }
             }
@@ -153,6 +161,7 @@ impl Bench<'_> {
                     iterations: report.iterations,
                     counts: report.counts,
                     times: report.times,
+                    amg_cycle: report.amg_cycle,
                     history: solver.history().to_vec(),
                 }
             }

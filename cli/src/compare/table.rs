@@ -54,6 +54,8 @@ pub fn render(header: &Header, runs: &[Run], rounds: u32) -> String {
     }
 
     let mut lines = header.lines();
+    let cycle = runs.iter().find_map(|run| run.amg_cycle);
+    lines.extend(cycle.map(|owner| ("variants", format!("with {owner}"))));
     lines.push(match rounds {
         1 => ("times", "of one solve each".to_owned()),
         _ => ("times", format!("the fastest of {rounds} solves each")),

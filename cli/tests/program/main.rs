@@ -2,6 +2,7 @@
 
 mod api;
 mod compare;
+mod cycle;
 mod faults;
 mod files;
 mod forms;

@@ -204,6 +204,7 @@ impl Solve<'_> {
             backend: "",
             counts: self.space.counts,
             times: self.space.times,
+            amg_cycle: None,
             hierarchy: None,
         }
     }

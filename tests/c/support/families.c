@@ -1,5 +1,7 @@
 #include "families.h"
 
+#include "amg.h"
+
 const char *const FAMILY_NAMES[] = {"shifted",    "convective",      "penalty", "striped",
                                     "row-scaled", "nearly singular", "singular"};
 
@@ -51,7 +53,11 @@ Outcome attempt(const char *contender, Method method, System *system)
     bool is_hypre = !strcmp(contender, "hypre");
     Preconditioner preconditioner = {.kind = method.kind};
     HYPRE_Solver solver = (is_hypre ? new_hypre_solver : new_solver)(method.restart, method.tolerance);
-    if (method.kind != IDENTITY) {
+    if (method.kind == AMG) {
+        preconditioner.amg = new_cycle();
+        HYPRE_ParCSRGMRESSetPrecond(solver, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup,
+                                    preconditioner.amg);
+    } else if (method.kind != IDENTITY) {
         precondition(solver, &preconditioner);
     }
     Outcome o;

@@ -2,6 +2,8 @@
 
 #include <float.h>
 
+#include "amg.h"
+
 static HYPRE_Solver configured(HYPRE_Solver solver, int restart, double tolerance)
 {
     HYPRE_GMRESSetKDim(solver, restart);
@@ -139,9 +141,7 @@ static HYPRE_Int set_up(HYPRE_Solver data, HYPRE_ParCSRMatrix A, HYPRE_ParVector
     if (self->kind != AMG) {
         return 0;
     }
-    HYPRE_BoomerAMGCreate(&self->amg);
-    HYPRE_BoomerAMGSetTol(self->amg, 0);
-    HYPRE_BoomerAMGSetMaxIter(self->amg, 1);
+    self->amg = new_cycle();
     return HYPRE_BoomerAMGSetup(self->amg, A, b, x);
 }
 

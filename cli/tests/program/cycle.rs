@@ -1,0 +1,103 @@
+//! lowsync's V-cycle through the program: equal to hypre's on real matrices, and named in the output.
+
+use fastrand::Rng;
+use lowsync::{Coarsening, Smoother};
+
+use crate::support::{Folder, norm, run, run_of, runs};
+
+fn some_settings(rng: &mut Rng) -> String {
+    let known = Smoother::ALL
+        .iter()
+        .filter(|&&it| it != Smoother::Chebyshev);
+    let smoother = rng.choice(known.collect::<Vec<_>>()).unwrap();
+    let coarsening = rng.choice(Coarsening::ALL).unwrap();
+    let preset = if rng.bool() {
+        "--amg-preset pressure"
+    } else {
+        ""
+    };
+    let (sweeps, levels) = (rng.usize(1..4), rng.choice([1, 3, 25, 25]).unwrap());
+    format!(
+        "{preset} --amg-smoother {smoother} --amg-coarsening {coarsening} --amg-sweeps {sweeps} \
+         --amg-levels {levels}"
+    )
+}
+
+/// After one step from 0, x is a multiple of the cycle applied to b.
+fn assert_equal_cycles(folder: &Folder, name: &str, ranks: usize, rng: &mut Rng) {
+    let flags = format!(
+        "data/mm/{name} --random-rhs 1 --tol 0 --max-iter 1 {}",
+        some_settings(rng)
+    );
+    let [ours, theirs] = [("auto", "lowsync"), ("hypre", "hypre")].map(|(choice, owner)| {
+        let line = format!("solve {flags} --amg-cycle {choice} --output x.mtx");
+        assert_eq!(
+            folder.json(ranks, &line)["amg_cycle"],
+            owner,
+            "{line} on {ranks} ranks"
+        );
+        let x = folder.vector("x.mtx");
+        x.iter().map(|value| value / norm(&x)).collect::<Vec<_>>()
+    });
+    let difference: Vec<_> = ours.iter().zip(&theirs).map(|(a, b)| a - b).collect();
+    let angle = norm(&difference);
+    assert!(angle < 1e-11, "{flags} on {ranks} ranks: {angle:e}");
+}
+
+const MATRICES: [&str; 5] = ["orsirr_1", "steam2", "jpwh_991", "watt_2", "fs_183_6"];
+
+#[test]
+fn one_cycle_equals_hypres_on_shared_matrices() {
+    let Some(folder) = Folder::with_data() else {
+        return;
+    };
+    let mut rng = Rng::with_seed(1);
+    for (name, ranks) in MATRICES.into_iter().zip([4, 3, 2, 1, 2]) {
+        assert_equal_cycles(&folder, &format!("{name}.mtx.gz"), ranks, &mut rng);
+    }
+}
+
+#[test]
+#[ignore = "slow: part of make test-full"]
+fn parity_of_one_cycle_holds_on_shared_matrices_on_1_to_4_ranks() {
+    let Some(folder) = Folder::with_data() else {
+        return;
+    };
+    let mut rng = Rng::with_seed(2);
+    for name in MATRICES {
+        for ranks in [1, 2, 3, 4, 1, 2, 3, 4] {
+            assert_equal_cycles(&folder, &format!("{name}.mtx.gz"), ranks, &mut rng);
+        }
+    }
+}
+
+#[test]
+fn the_output_says_whose_cycle_ran_and_why() {
+    let (folder, solve) = (Folder::new(), "solve --problem poisson:12");
+    let verbose = |flags: &str| {
+        let mut command = folder.lowsync(1, &format!("{solve} {flags}"));
+        run(command
+            .env("LOWSYNC_VERBOSE", "1")
+            .env("OMP_NUM_THREADS", "1"))
+    };
+    for (flags, said) in [
+        ("--amg-preset pressure", "lowsync's V-cycle"),
+        ("--amg-preset momentum", "lowsync's V-cycle"),
+        ("--amg-smoother chebyshev", "hypre's V-cycle (RelaxType"),
+    ] {
+        let exit = verbose(flags);
+        assert!(
+            exit.stdout.contains(said) && exit.stderr.contains(said),
+            "{flags}"
+        );
+    }
+    assert!(folder.json(1, &format!("{solve} --precond ilu"))["amg_cycle"].is_null());
+
+    let comparison = folder.json(
+        2,
+        "compare --problem poisson:8 --variant auto --amg-cycle hypre",
+    );
+    let ours = run_of(runs(&comparison), "auto");
+    assert_eq!(ours["amg_cycle"], "hypre");
+    assert_eq!(ours["amg_cycle_cause"], "LOWSYNC_AMG_CYCLE or its setter");
+}

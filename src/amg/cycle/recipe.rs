@@ -1,0 +1,150 @@
+//! A BoomerAMG handle's settings as lowsync's cycle follows them, or the one that it cannot follow.
+
+use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_Solver};
+
+use super::{Level, Obstacle, Smoother};
+
+#[derive(Clone, Copy)]
+pub(super) enum Coarsest {
+    Smoothed(Smoother),
+    Eliminated,
+}
+
+/// The relax types that stand for Gaussian elimination in every supported release.
+const ELIMINATIONS: [i32; 3] = [9, 99, 199];
+
+/// The settings that choose the code to run, here and in hypre.
+pub(super) type Combination = ([(i32, i32, bool); 3], bool);
+
+/// Valid until the program next touches the handle or the matrix.
+#[derive(Clone, Copy)]
+pub(super) struct Recipe {
+    pub amg: HYPRE_Solver,
+    pub a: HYPRE_ParCSRMatrix,
+    count: usize,
+    /// For the ways down and up, if there are several levels.
+    pub smoothers: Option<(Smoother, Smoother)>,
+    pub coarsest: Coarsest,
+    /// hypre's own, with room for `most_rows` values.
+    pub scratch: *mut f64,
+    pub most_rows: usize,
+    all_rows: usize,
+    pub combination: Combination,
+}
+
+impl Recipe {
+    /// Looks at this rank alone.
+    ///
+    /// # Safety
+    /// `amg` is null or a BoomerAMG handle. It and `a` outlive the result, unchanged.
+    pub unsafe fn read(
+        amg: HYPRE_Solver,
+        a: HYPRE_ParCSRMatrix,
+        rows: usize,
+    ) -> Result<Self, Obstacle> {
+        // SAFETY: the caller's promise.
+        let it = unsafe { sys::lowsync_amg_settings_of(amg) };
+        Obstacle::first_of([
+            (it.levels == 0, Obstacle::Hierarchy),
+            (it.iterates, Obstacle::Iteration),
+            (it.reports, Obstacle::Printing),
+            (!it.is_v_cycle, Obstacle::CycleType),
+            (it.is_additive, Obstacle::Additive),
+            (it.is_blocked, Obstacle::BlockMode),
+            (it.is_weighted, Obstacle::Weights),
+            (it.has_complex_smoother, Obstacle::ComplexSmoother),
+            (it.has_relax_points, Obstacle::RelaxPoints),
+            (it.has_coarse_solver, Obstacle::CoarseSolver),
+            (it.has_own_restriction, Obstacle::Restriction),
+        ])?;
+        // SAFETY: it has levels, so it is not null.
+        if unsafe { sys::lowsync_amg_has_unknown_setting(amg) } {
+            return Err(Obstacle::UnknownSetting);
+        }
+        let smoother = |relaxation, is_going_up| {
+            Smoother::new(relaxation, is_going_up).ok_or(Obstacle::RelaxType)
+        };
+        let is_eliminated = ELIMINATIONS.contains(&it.coarsest.type_) && it.coarsest.sweeps > 0;
+        let (smoothers, coarsest) = match it.levels {
+            1 => (None, Coarsest::Smoothed(smoother(it.coarsest, false)?)),
+            _ => (
+                Some((smoother(it.down, false)?, smoother(it.up, true)?)),
+                match is_eliminated {
+                    true => Coarsest::Eliminated,
+                    false => Coarsest::Smoothed(smoother(it.coarsest, false)?),
+                },
+            ),
+        };
+        let legs = [it.down, it.up, it.coarsest];
+        let mut recipe = Self {
+            amg,
+            a,
+            count: it.levels,
+            smoothers,
+            coarsest,
+            scratch: it.scratch,
+            most_rows: 0,
+            all_rows: 0,
+            combination: (
+                legs.map(|leg| (leg.type_, leg.sweeps, leg.is_cf_ordered)),
+                it.levels == 1,
+            ),
+        };
+        recipe.measure(rows)?;
+        Obstacle::first_of([(it.scratch_size < recipe.most_rows, Obstacle::Hierarchy)])?;
+        Ok(recipe)
+    }
+
+    /// Counts the rows, and checks that each level fits the one above and its smoothers.
+    fn measure(&mut self, mut rows: usize) -> Result<(), Obstacle> {
+        for index in 0..self.count {
+            // SAFETY: the handle has this level.
+            let level = unsafe { Level::read(self.amg, self.a, index) }.ok_or(Obstacle::Storage)?;
+            let is_served = match (&level.p, self.smoothers, self.coarsest) {
+                (Some(p), Some((down, up)), _) => {
+                    p.rows() == rows && down.fits(&level) && up.fits(&level)
+                }
+                (_, _, Coarsest::Smoothed(smoother)) => smoother.fits(&level),
+                (_, _, Coarsest::Eliminated) => true,
+            };
+            let is_square = level.a.rows() == rows && level.a.local.width() == rows;
+            Obstacle::first_of([(!(is_served && is_square), Obstacle::Hierarchy)])?;
+            self.most_rows = self.most_rows.max(rows);
+            self.all_rows += rows;
+            rows = level.p.map_or(0, |p| p.local.width());
+        }
+        Ok(())
+    }
+
+    pub fn level(&self, index: usize) -> Level<'_> {
+        assert!(index < self.count);
+        // SAFETY: the handle has this level.
+        unsafe { Level::read(self.amg, self.a, index) }.expect("it was read before")
+    }
+
+    pub fn levels(&self) -> impl Iterator<Item = Level<'_>> {
+        (0..self.count).map(|index| self.level(index))
+    }
+
+    fn all_smoothers(&self) -> impl Iterator<Item = Smoother> {
+        let last = match self.coarsest {
+            Coarsest::Smoothed(smoother) => Some(smoother),
+            Coarsest::Eliminated => None,
+        };
+        let legs = self.smoothers.into_iter().flat_map(<[Smoother; 2]>::from);
+        legs.chain(last)
+    }
+
+    /// Whether the levels need a second u.
+    pub fn moves(&self) -> bool {
+        self.all_smoothers().any(|smoother| smoother.moves() > 0)
+    }
+
+    pub fn t_len(&self) -> usize {
+        usize::from(self.all_smoothers().any(|smoother| smoother.keeps_t())) * self.most_rows
+    }
+
+    pub fn spare_len(&self) -> usize {
+        self.t_len() + usize::from(self.moves()) * self.all_rows
+    }
+}

@@ -1,0 +1,19 @@
+/* BoomerAMG, attached under its own name so that lowsync recognizes it. */
+#ifndef AMG_H
+#define AMG_H
+
+#include "solving.h"
+
+/* One V-cycle with hypre's defaults. */
+HYPRE_Solver new_cycle(void);
+/* A solver of the variant under test, whose Setup sets `amg` up. */
+HYPRE_Solver new_solver_with(HYPRE_Solver amg, int restart, double tolerance);
+
+/* Whose V-cycle the last solve ran: "lowsync", or the cause that left it to hypre. */
+const char *cycle_of(HYPRE_Solver solver);
+
+/* After one step from 0, x is a multiple of the cycle applied to b. This takes the step, and
+ * returns the sine of the angle between x and what HYPRE_BoomerAMGSolve makes of b. */
+double angle_to_hypres_cycle(HYPRE_Solver solver, HYPRE_Solver amg, System *system);
+
+#endif
