@@ -10,11 +10,25 @@
 #include "HYPRE_parcsr_ls.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-#define TOLERANCE 1e-8
 
 /* system.c */
 
-typedef enum { NO_PRECONDITIONER, LIGHT_AMG, DEFAULT_AMG } Preconditioner;
+typedef enum {
+    NO_PRECONDITIONER,
+    /* The paper's three levels of l1-Jacobi. */
+    LIGHT_AMG,
+    DEFAULT_AMG,
+    /* Nalu-Wind's defaults, and its two settings in production. */
+    NALU_AMG,
+    PRESSURE_AMG,
+    MOMENTUM_AMG
+} Preconditioner;
+
+/* A point is coupled to its neighbours on the axes, to all around it, or to a random half of those.
+ * The last also numbers each rank's rows at random. */
+typedef enum { STAR, BOX, IRREGULAR } Stencil;
+
+#define MAX_ENTRIES 27
 
 typedef struct {
     const char *name;
@@ -25,6 +39,11 @@ typedef struct {
     int restart, max_steps;
     /* Seconds added to every reduction. */
     double latency;
+    /* 0 stands for 1e-8. */
+    double tolerance;
+    /* Added to the diagonal, as by a time step. */
+    double mass;
+    Stencil stencil;
 } Workload;
 
 typedef struct PetscSystem PetscSystem;
@@ -37,6 +56,8 @@ typedef struct {
     HYPRE_IJVector ij_vectors[3];
     HYPRE_ParCSRMatrix A;
     HYPRE_ParVector b, x, r;
+    /* The number of each grid point's row, and the reverse. */
+    int *row_of, *point_of;
     /* Set up once and shared, or null. */
     HYPRE_Solver amg;
     /* Made by the first solve that needs it. */
@@ -45,10 +66,14 @@ typedef struct {
 
 System system_create(Workload workload, MPI_Comm comm);
 void system_destroy(System *system);
-/* Writes a row's entries, at most 7, and returns their number. */
+/* Writes a row's entries, at most MAX_ENTRIES, and returns their number. */
 int system_row(const System *system, int row, int *columns, double *values);
 /* |b - Ax| / |b| */
 double system_residual(System *system);
+
+/* amg.c */
+
+HYPRE_Solver amg_create(Preconditioner kind);
 
 /* contenders.c and petsc.c */
 
@@ -67,6 +92,7 @@ struct Contender {
     Run (*solve)(const Contender *self, System *system);
     /* lowsync's options. Zero leaves each at its default. */
     const char *variant;
+    const char *amg_cycle;
     int flexible, threads;
 };
 

@@ -18,7 +18,7 @@ static HYPRE_Int keep_hierarchy(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_Pa
     HYPRE_ParCSR##FAMILY##Create(s->comm, &solver);                                                \
     HYPRE_ParCSR##FAMILY##SetKDim(solver, s->workload.restart);                                    \
     HYPRE_ParCSR##FAMILY##SetMaxIter(solver, s->workload.max_steps);                               \
-    HYPRE_ParCSR##FAMILY##SetTol(solver, TOLERANCE);                                               \
+    HYPRE_ParCSR##FAMILY##SetTol(solver, s->workload.tolerance);                                   \
     if (s->amg) {                                                                                  \
         HYPRE_ParCSR##FAMILY##SetPrecond(solver, HYPRE_BoomerAMGSolve, keep_hierarchy, s->amg);    \
     }                                                                                              \
@@ -51,6 +51,9 @@ static void configure(const Contender *self, HYPRE_Solver solver)
     HYPRE_ParCSRLowSyncGMRESSetFlexible(solver, self->flexible);
     if (self->variant) {
         HYPRE_ParCSRLowSyncGMRESSetVariant(solver, self->variant);
+    }
+    if (self->amg_cycle) {
+        HYPRE_ParCSRLowSyncGMRESSetAMGCycle(solver, self->amg_cycle);
     }
     if (self->threads) {
         HYPRE_ParCSRLowSyncGMRESSetThreads(solver, self->threads);

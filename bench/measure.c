@@ -42,9 +42,9 @@ void stopwatch_stop(Run *run, MPI_Comm comm)
     run->reductions += reductions_count();
 }
 
-static void check_same_answer(const Contender *contender, Run run, Run first)
+static void check_same_answer(const Contender *contender, Run run, Run first, double tolerance)
 {
-    bool both_converged = fmax(run.residual, first.residual) <= TOLERANCE;
+    bool both_converged = fmax(run.residual, first.residual) <= tolerance;
     bool same = run.steps == first.steps && fabs(run.residual / first.residual - 1) <= 0.01;
     if (!same && !(both_converged && abs(run.steps - first.steps) <= 1)) {
         say("%s reached %.3e in %d steps, not %.3e in %d\n", contender->name, run.residual,
@@ -66,7 +66,8 @@ void race(System *system, const Contender *contenders, int count, Series *series
             spent += series[i].runs[round].seconds;
         }
         for (int i = 1; i < count; i++) {
-            check_same_answer(&contenders[i], series[i].runs[round], series[0].runs[round]);
+            check_same_answer(&contenders[i], series[i].runs[round], series[0].runs[round],
+                              system->workload.tolerance);
         }
     }
     reductions_delay(0);

@@ -28,8 +28,8 @@ static PetscSystem *petsc_create(const System *s)
     int n = s->local_rows;
     MUST(MatCreateAIJ(s->comm, n, n, s->rows, s->rows, 7, NULL, 6, NULL, &p->A));
     for (int row = s->first_row; row < s->first_row + n; row++) {
-        int columns[7];
-        double values[7];
+        int columns[MAX_ENTRIES];
+        double values[MAX_ENTRIES];
         int count = system_row(s, row, columns, values);
         MUST(MatSetValues(p->A, 1, &row, count, columns, values, INSERT_VALUES));
     }
@@ -73,7 +73,7 @@ Run solve_petsc(const Contender *self, System *s)
     MUST(KSPSetOperators(ksp, p->A, p->A));
     MUST(KSPSetType(ksp, KSPGMRES));
     MUST(KSPGMRESSetRestart(ksp, s->workload.restart));
-    MUST(KSPSetTolerances(ksp, TOLERANCE, 0, PETSC_DEFAULT, s->workload.max_steps));
+    MUST(KSPSetTolerances(ksp, s->workload.tolerance, 0, PETSC_DEFAULT, s->workload.max_steps));
     MUST(KSPGetPC(ksp, &pc));
     MUST(PCSetType(pc, PCNONE));
     MUST(KSPSolve(ksp, p->b, p->x));

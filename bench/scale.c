@@ -57,7 +57,8 @@ static double predict(const Model *m, double rows, double latency, double halo)
 static int measure(int size, double latency, Series *series)
 {
     const int *g = grids[size];
-    Workload workload = {"", {g[0], g[1], g[2]}, 0.5, NO_PRECONDITIONER, RESTART, STEPS, latency};
+    Workload workload = {"", {g[0], g[1], g[2]}, 0.5, .restart = RESTART, .max_steps = STEPS,
+                         .latency = latency};
     System system = system_create(workload, MPI_COMM_WORLD);
     race(&system, field, COUNT(field), series);
     system_destroy(&system);

@@ -5,29 +5,48 @@
 
 typedef struct {
     Workload workload;
-    /* The least speed-up over hypre's GMRES: by default, and with `other` if there is one. */
-    double target, other_target;
+    /* The least speed-ups of the default: over hypre's GMRES, and over the other peers, where that
+     * is more than 1. */
+    double target, peer_target;
+    /* A second way to run lowsync, and its least speed-up over hypre's GMRES. */
     const Contender *other;
+    double other_target;
 } Row;
 
 static const Contender pipelined = {"pipelined", solve_lowsync, .variant = "pipelined"};
-static const Contender flexible = {"flexible", solve_lowsync, .flexible = 1};
+/* What the orthogonalization and the kept vectors gain alone. */
+static const Contender theirs = {"hypre's cycle", solve_lowsync, .amg_cycle = "hypre"};
+
+#define PLAIN(side, length, steps)                                                                 \
+    {side, side, side}, .flow = 0.5, .restart = length, .max_steps = steps
+#define PRESSURE .preconditioner = PRESSURE_AMG, .restart = 40, .max_steps = 200, .tolerance = 1e-7
 
 static const Row rows[] = {
-    {{"large", {88, 88, 88}, 0.5, NO_PRECONDITIONER, 72, 72, 0}, 2.1, 0, NULL},
-    {{"small", {32, 32, 32}, 0.5, NO_PRECONDITIONER, 30, 60, 0}, 2.9, 0, NULL},
-    {{"latency", {32, 32, 32}, 0.5, NO_PRECONDITIONER, 30, 60, 100e-6}, 7, 9, &pipelined},
-    {{"light-amg", {513, 1025, 1}, 0, LIGHT_AMG, 72, 78, 0}, 1.3, 0, NULL},
-    {{"amg", {62, 62, 62}, 0, DEFAULT_AMG, 50, 8, 0}, 1, 1.08, &flexible},
-    {{"restart-5-large", {88, 88, 88}, 0.5, NO_PRECONDITIONER, 5, 60, 0}, 1, 0, NULL},
-    {{"restart-5-small", {32, 32, 32}, 0.5, NO_PRECONDITIONER, 5, 60, 0}, 1, 0, NULL},
-    {{"tiny", {10, 10, 10}, 0.5, NO_PRECONDITIONER, 30, 1000, 0}, 1, 0, NULL},
-    {{"restart-5-tiny", {10, 10, 10}, 0.5, NO_PRECONDITIONER, 5, 1000, 0}, 1, 0, NULL},
+    {{"pressure", {80, 80, 80}, PRESSURE}, .target = 2.0, .other = &theirs},
+    {{"momentum", {80, 80, 80}, 0.5, MOMENTUM_AMG, 20, 200, .tolerance = 1e-5, .mass = 2},
+     .target = 2.1, .other = &theirs},
+    {{"light-amg", {513, 1025, 1}, 0, LIGHT_AMG, .restart = 72, .max_steps = 78},
+     .target = 1.6, .other = &theirs},
+    {{"amg", {62, 62, 62}, 0, DEFAULT_AMG, .restart = 50, .max_steps = 8},
+     .target = 1.3, .other = &theirs},
+    {{"nalu-amg", {62, 62, 62}, 0, NALU_AMG, .restart = 50, .max_steps = 200},
+     .target = 1.2, .other = &theirs},
+    {{"pressure-27", {56, 56, 56}, PRESSURE, .stencil = BOX}, .other = &theirs},
+    {{"pressure-irregular", {56, 56, 56}, PRESSURE, .stencil = IRREGULAR}, .other = &theirs},
+    {{"pressure-small", {16, 16, 16}, PRESSURE}, .other = &theirs},
+    {{"large", PLAIN(88, 72, 72)}, .target = 2.8, .peer_target = 1.6},
+    {{"small", PLAIN(32, 30, 60)}, .target = 3.5, .peer_target = 1.6},
+    {{"latency", PLAIN(32, 30, 60), .latency = 100e-6}, 11, 2.7, &pipelined, 9},
+    {.workload = {"restart-5-large", PLAIN(88, 5, 60)}},
+    {.workload = {"restart-5-small", PLAIN(32, 5, 60)}},
+    {.workload = {"tiny", PLAIN(10, 30, 1000)}},
+    {.workload = {"restart-5-tiny", PLAIN(10, 5, 1000)}},
 };
 
-static void say_speedup(const Series *ours, const Series *theirs, double target)
+static void say_speedup(const Series *ours, const Series *peer, double target)
 {
-    Quartiles ratio = speedup(ours, theirs);
+    Quartiles ratio = speedup(ours, peer);
+    target = target > 1 ? target : 1;
     say("  %5.2f (%.2f to %.2f), target %.2f%s", ratio.median, ratio.low, ratio.high, target,
         ratio.median < target ? " MISSED" : "");
 }
@@ -76,7 +95,7 @@ static void run_row(const Row *row)
         say("  %-14s %9.3f %10ld %8.1f", field[i].name, 1e3 * median_seconds(&series[i]),
             series[i].runs[0].reductions, peak_vectors(&system, &field[i]));
         if (i < ours) {
-            say_speedup(&series[ours], &series[i], i == 0 ? row->target : 1);
+            say_speedup(&series[ours], &series[i], i == 0 ? row->target : row->peer_target);
         } else if (i > ours) {
             say_speedup(&series[i], &series[0], row->other_target);
         }

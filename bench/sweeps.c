@@ -9,7 +9,7 @@
 #define ROUNDS 9
 
 /* One full cycle. */
-static const Workload large = {"large", {88, 88, 88}, 0.5, NO_PRECONDITIONER, 72, 72, 0};
+static const Workload large = {"large", {88, 88, 88}, 0.5, .restart = 72, .max_steps = 72};
 
 /* Bytes per second of a plain read on huge pages, by all ranks at once. */
 static double streaming_rate(size_t bytes)
