@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use lowsync::{Coarsening, Smoother};
 
-use crate::support::{Folder, norm, run, run_of, runs};
+use crate::support::{Folder, norm, number, run, run_of, runs};
 
 fn some_settings(rng: &mut Rng) -> String {
     let known = Smoother::ALL
@@ -23,25 +23,40 @@ fn some_settings(rng: &mut Rng) -> String {
     )
 }
 
-/// After one step from 0, x is a multiple of the cycle applied to b.
+/// After one step from 0, x is a multiple of the cycle applied to b. What rounding does to it shows
+/// when hypre's own cycle gets a multiple of b.
 fn assert_equal_cycles(folder: &Folder, name: &str, ranks: usize, rng: &mut Rng) {
-    let flags = format!(
-        "data/mm/{name} --random-rhs 1 --tol 0 --max-iter 1 {}",
-        some_settings(rng)
-    );
-    let [ours, theirs] = [("auto", "lowsync"), ("hypre", "hypre")].map(|(choice, owner)| {
-        let line = format!("solve {flags} --amg-cycle {choice} --output x.mtx");
+    let rows = number(&folder.json(1, &format!("info data/mm/{name}")), "rows");
+    let b: Vec<_> = (0..rows as usize).map(|_| rng.f64() - 0.5).collect();
+    let flags = format!("data/mm/{name} --tol 0 --max-iter 1 {}", some_settings(rng));
+    let direction = |choice: &str, owner: &str, factor: f64| {
+        folder.write_vector("b.mtx", &b.iter().map(|b| factor * b).collect::<Vec<_>>());
+        let line = format!("solve {flags} --amg-cycle {choice} --rhs b.mtx --output x.mtx");
         assert_eq!(
             folder.json(ranks, &line)["amg_cycle"],
             owner,
             "{line} on {ranks} ranks"
         );
         let x = folder.vector("x.mtx");
-        x.iter().map(|value| value / norm(&x)).collect::<Vec<_>>()
-    });
-    let difference: Vec<_> = ours.iter().zip(&theirs).map(|(a, b)| a - b).collect();
-    let angle = norm(&difference);
-    assert!(angle < 1e-11, "{flags} on {ranks} ranks: {angle:e}");
+        let length = norm(&x);
+        x.iter().map(|x| x / length).collect::<Vec<_>>()
+    };
+    let theirs = direction("hypre", "hypre", 1.0);
+    let angle = |x: Vec<f64>| {
+        norm(
+            &x.iter()
+                .zip(&theirs)
+                .map(|(a, b)| a - b)
+                .collect::<Vec<_>>(),
+        )
+    };
+    let ours = angle(direction("auto", "lowsync", 1.0));
+    if ours > 1e-13 {
+        let rounding = [1.1, 1.7].map(|factor| angle(direction("hypre", "hypre", factor)));
+        println!("{flags} on {ranks} ranks: {ours:.0e}, beside hypre's own {rounding:?}");
+        assert!(ours < 30.0 * norm(&rounding));
+    }
+    assert!(ours.is_finite());
 }
 
 const MATRICES: [&str; 5] = ["orsirr_1", "steam2", "jpwh_991", "watt_2", "fs_183_6"];

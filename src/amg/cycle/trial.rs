@@ -8,8 +8,8 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 use super::{Cycle, Obstacle, Recipe, recipe::Combination};
 use crate::parcsr::comm::Comm;
 
-/// Far above rounding, and far below what another smoother or order would change.
-const TOLERANCE: f64 = 1e-8;
+/// Above rounding, even on a badly scaled matrix, and below what another smoother would change.
+const TOLERANCE: f64 = 1e-6;
 
 /// The combinations tried so far, and whether the two cycles agreed.
 fn verdicts() -> MutexGuard<'static, Vec<(Combination, bool)>> {
