@@ -6,7 +6,7 @@ use crate::krylov::system::{Block, Sweep, Vector};
 /// Lengths around the SIMD widths, the blocks and the tiles.
 pub const LENGTHS: [usize; 12] = [0, 1, 3, 7, 8, 31, 33, 100, 257, 4096, 4097, 9001];
 
-/// Columns of V: around the groups of the streams, and past the limit of the fused kernel.
+/// Columns of V: around the groups of the streams, and a long basis.
 const WIDTHS: [usize; 9] = [0, 1, 2, 3, 4, 5, 11, 40, 130];
 
 /// Compares the backends that `make` gives, for vectors in host memory, with the reference.

@@ -3,7 +3,6 @@
 //! A sweep is cut into tiles by the vectors' length alone, and their dots are added in order. The
 //! result thus depends neither on the thread count nor on the order in which tiles are visited.
 
-mod fused;
 mod scalar;
 mod simd;
 mod stream;

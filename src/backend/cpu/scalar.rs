@@ -16,7 +16,7 @@ pub(super) fn sweep<const K: usize>(
     if let Some(dots) = dots {
         let (Tile { v, w }, rows) = (&tile, tile.rows());
         for (wk, dots) in w.iter().zip(dots.chunks_mut(v.count + K)) {
-            let columns = v.columns(0, rows).chain(w.iter().map(|w| &**w));
+            let columns = v.columns(rows).chain(w.iter().map(|w| &**w));
             columns.zip(dots).for_each(|(u, sum)| *sum += dot(u, wk));
         }
     }
@@ -31,7 +31,7 @@ fn update<const K: usize>(tile: &mut Tile<'_, K>, c: Coefficients<'_, K>) {
         }
     }
     for (w, of_v) in tile.w.iter_mut().zip(c.of_v) {
-        for (&weight, column) in of_v.iter().zip(tile.v.columns(0, rows)) {
+        for (&weight, column) in of_v.iter().zip(tile.v.columns(rows)) {
             axpy(weight, column, w);
         }
     }

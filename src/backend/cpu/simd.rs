@@ -1,4 +1,4 @@
-//! The choice of instruction set and of kernel, and what the SIMD kernels share.
+//! The choice of instruction set, and the order in which the kernels meet a tile's rows.
 //!
 //! Everything under [`sweep`] is inlined into it, once per instruction set, and so uses plain loops:
 //! a closure that stayed out of line would be compiled for the baseline processor.
@@ -6,9 +6,16 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::{
-    fused, scalar, stream,
+    scalar, stream,
     tile::{Coefficients, Tile},
 };
+
+/// The rows that an update and its dots take together, so that the dots find V in the second cache
+/// level. They prefetch the next such rows, which keeps memory busy.
+const FUSED_ROWS: usize = 512;
+
+/// How many rows ahead the dots prefetch on their own.
+const AHEAD: usize = 128;
 
 /// W ← [V W]·C, then `dots` += [V W]ᵀW.
 pub(super) fn sweep<const K: usize>(
@@ -29,39 +36,21 @@ impl<const K: usize> WithSimd for Kernel<'_, K> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(mut rest, coefficients, mut dots) = self;
         let c = coefficients.map(Coefficients::new);
-        if let (Some(c), Some(dots), ..=fused::MAX_COLUMNS) = (c, &mut dots, rest.v.count) {
-            let blocks = rest.take_blocks(fused::DEPTH * S::F64_LANES);
-            fused::sweep(simd, blocks, c, dots);
-        }
-        let mut vectors = rest.take_blocks(S::F64_LANES);
-        if vectors.rows() > 0 {
+        let (most, ahead) = match c.is_some() && dots.is_some() {
+            true => (FUSED_ROWS, FUSED_ROWS),
+            false => (usize::MAX, AHEAD),
+        };
+        while rest.rows() >= S::F64_LANES {
+            let mut part = rest.take(most.min(rest.rows() / S::F64_LANES * S::F64_LANES));
             if let Some(c) = c {
-                stream::update(simd, &mut vectors, c);
+                stream::update(simd, &mut part, c);
             }
             if let Some(dots) = &mut dots {
-                stream::dots(simd, &vectors, dots);
+                stream::dots(simd, &part, ahead, dots);
             }
         }
         if rest.rows() > 0 {
             scalar::sweep(rest, coefficients, dots);
         }
     }
-}
-
-/// The old W's part in the new W, for one SIMD vector of rows.
-#[inline(always)]
-pub(super) fn mix<S: Simd, const K: usize>(
-    simd: S,
-    of_w: Option<[[f64; K]; K]>,
-    old: [S::f64s; K],
-) -> [S::f64s; K] {
-    let mut new = [simd.splat_f64s(0.0); K];
-    if let Some(of_w) = of_w {
-        for k in 0..K {
-            for l in 0..K {
-                new[k] = simd.mul_add_e_f64s(simd.splat_f64s(of_w[k][l]), old[l], new[k]);
-            }
-        }
-    }
-    new
 }

@@ -17,21 +17,14 @@ impl<'a> Panel<'a> {
         }
     }
 
-    /// `rows` values of column i, from row `start`.
+    /// The first `rows` values of column i.
     #[inline(always)]
-    pub fn column(&self, i: usize, start: usize, rows: usize) -> &'a [f64] {
-        &self.values[i * self.stride + start..][..rows]
+    pub fn column(&self, i: usize, rows: usize) -> &'a [f64] {
+        &self.values[i * self.stride..][..rows]
     }
 
-    /// The same rows of every column, with one bounds check for all.
-    #[inline(always)]
-    pub fn columns(self, start: usize, rows: usize) -> impl Iterator<Item = &'a [f64]> {
-        assert!(self.count == 0 || self.column(self.count - 1, start, rows).len() == rows);
-        (0..self.count).map(move |i| {
-            let first = i * self.stride + start;
-            // SAFETY: these rows of the last column are in bounds.
-            unsafe { self.values.get_unchecked(first..first + rows) }
-        })
+    pub fn columns(self, rows: usize) -> impl Iterator<Item = &'a [f64]> {
+        (0..self.count).map(move |i| self.column(i, rows))
     }
 }
 
@@ -46,10 +39,10 @@ impl<'a, const K: usize> Tile<'a, K> {
         self.w[0].len()
     }
 
-    /// Takes the leading rows that make whole blocks of `block`, and keeps the rest.
+    /// Takes the leading rows, and keeps the rest.
     #[inline(always)]
-    pub fn take_blocks(&mut self, block: usize) -> Self {
-        let (v, rows) = (self.v, self.rows() / block * block);
+    pub fn take(&mut self, rows: usize) -> Self {
+        let v = self.v;
         self.v.values = v.values.get(rows..).unwrap_or_default();
         let w = self.w.each_mut().map(|w| {
             let (head, rest) = std::mem::take(w).split_at_mut(rows);
