@@ -24,6 +24,7 @@ static const Contender field[] = {
     {.name = "cgs2", .solve = solve_lowsync, .variant = "cgs2"},
     {.name = "two-sync", .solve = solve_lowsync, .variant = "two-sync"},
     {.name = "one-sync", .solve = solve_lowsync, .variant = "one-sync"},
+    {.name = "s-step", .solve = solve_lowsync, .variant = "s-step"},
     {.name = "auto", .solve = solve_lowsync, .variant = "auto"},
     {.name = "pipelined", .solve = solve_lowsync, .variant = "pipelined"},
 };

@@ -15,6 +15,6 @@ set rmargin 5
 set grid linecolor "#cccccc"
 set key bottom left Left reverse autotitle columnhead
 
-colors = "#000000 #888888 #CC79A7 #E69F00 #009E73 #D55E00 #0072B2"
+colors = "#000000 #888888 #CC79A7 #E69F00 #009E73 #56B4E9 #D55E00 #0072B2"
 plot for [i = 2:3] ARG1 using 1:i with lines linewidth 2 dashtype 2 linecolor rgb word(colors, i - 1), \
-    for [i = 4:8] ARG1 using 1:i with lines linewidth 2 linecolor rgb word(colors, i - 1)
+    for [i = 4:9] ARG1 using 1:i with lines linewidth 2 linecolor rgb word(colors, i - 1)
