@@ -28,8 +28,12 @@ include $(wildcard mk/*.mk)
 build-packages:
 	@scripts/packages $(BUILD_PACKAGES)
 
-demo: build
-	timeout 300 $(MPIRUN) -np 2 $(OUT)/lowsync compare --problem convection-diffusion --precond amg </dev/null
+# One pressure solve with Nalu-Wind's settings, and then a whole simulation under the preload.
+demo: steps-program
+	timeout 300 $(MPIRUN) -np 2 $(OUT)/lowsync compare --problem poisson:64 --amg-preset pressure \
+	    --restart 40 --variant auto </dev/null
+	@echo
+	@SCENARIOS=drift ROUNDS=1 $(STEPS_RUN)
 
 test:
 	@scripts/packages $(BUILD_PACKAGES) $(TEST_PACKAGES)

@@ -51,7 +51,7 @@ restarts() {
 
 tolerances() {
     for tolerance in 1e-13 1e-15; do
-        compare "$timed" heat:513x1025 --amg-levels 3 --amg-smoother l1-jacobi \
+        compare "$timed" heat:513x1025 --amg-levels 3 --amg-smoother l1-jacobi --amg-cycle hypre \
             --restart 72 --max-iter 200 --tol "$tolerance" --variant "$papers" --repeat 2
     done
 }

@@ -6,8 +6,9 @@ use std::{
 };
 
 /// From the top down.
-const LAYERS: [&str; 10] = [
-    "tests", "capi", "solver", "engine", "amg", "backend", "parcsr", "host", "krylov", "types",
+const LAYERS: [&str; 11] = [
+    "tests", "capi", "solver", "engine", "amg", "backend", "parcsr", "gpu", "host", "krylov",
+    "types",
 ];
 
 fn root() -> &'static Path {
