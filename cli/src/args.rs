@@ -43,6 +43,11 @@ impl Command {
     }
 }
 
+/// Whether this rank's environment chooses that backend.
+pub fn backend_is(name: &str) -> bool {
+    env::var_os("LOWSYNC_BACKEND").is_some_and(|chosen| chosen == name)
+}
+
 const DEFAULT_RESTART: &str = "50";
 
 #[derive(Args)]
@@ -225,8 +230,7 @@ impl Precond {
 impl CommonArgs {
     /// Without `--memory` it is the device, unless something else that was asked for needs the host.
     pub fn preferred_memory(&self) -> Location {
-        let wants_cpu = env::var_os("LOWSYNC_BACKEND").is_some_and(|name| name == "cpu");
-        match wants_cpu || !self.preconditioner.amg().runs_on_device() {
+        match backend_is("cpu") || !self.preconditioner.amg().runs_on_device() {
             true => self.memory.unwrap_or(Location::Host),
             false => self.memory.unwrap_or(Location::Device),
         }

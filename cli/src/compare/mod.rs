@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::{
     Outcome,
-    args::CompareArgs,
+    args::{CompareArgs, backend_is},
     method::Method,
     output,
     plot::Plot,
@@ -47,7 +47,8 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
         status,
     };
 
-    if comm.location() == Location::Device {
+    let uses_gpu = comm.location() == Location::Device || backend_is("cuda");
+    if comm.max(uses_gpu.into()) > 0.0 {
         for &method in methods.iter().rev() {
             bench.warm_up(method, restarts[0])?;
         }
