@@ -193,13 +193,32 @@ static HYPRE_Int count_in_basis(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE
     return (HYPRE_Int)++hypre_VectorData(hypre_ParVectorLocalVector(first))[0];
 }
 
+static HYPRE_Solver hypre_gmres_create(const Problem *p)
+{
+    HYPRE_Solver solver;
+    HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &solver);
+    /* The drop-in knows ParCSR by its functions, of which the linker has replaced this one. */
+    ((hypre_GMRESData *)solver)->functions->ClearVector = hypre_ParKrylovClearVector;
+    HYPRE_ParCSRGMRESSetup(solver, p->A, p->b, p->x);
+    return solver;
+}
+
+static void basis_freed(void)
+{
+    Problem p = problem_create(6, true, place);
+    HYPRE_Solver solver = hypre_gmres_create(&p);
+    CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == 0, "it was forwarded");
+    CHECK(standin_count().launches > 0, "it ran on the host");
+    CHECK(!((hypre_GMRESData *)solver)->p[0], "hypre's basis still takes room");
+    HYPRE_ParCSRGMRESDestroy(solver);
+    problem_destroy(&p);
+}
+
 /* Without kernels, as above. */
 static void basis_kept(void)
 {
     Problem p = problem_create(6, true, place);
-    HYPRE_Solver solver;
-    HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &solver);
-    HYPRE_ParCSRGMRESSetup(solver, p.A, p.b, p.x);
+    HYPRE_Solver solver = hypre_gmres_create(&p);
     for (int i = 1; i <= 3; ++i) {
         CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == i, "solve %d", i);
     }
@@ -261,6 +280,7 @@ const Claim claims[] = {{"per-step", per_step},   {"any-failure", any_failure},
                         {"foreign", foreign},     {"traps", traps},
                         {"managed-on-host", managed_on_host},
                         {"without-kernels", without_kernels},
+                        {"basis-freed", basis_freed},
                         {"basis-kept", basis_kept},
                         {"times", times},
                         {0}};
