@@ -11,6 +11,7 @@ mod obstacle;
 mod recipe;
 mod smoother;
 mod transfer;
+mod traversal;
 mod trial;
 mod two_stage;
 mod walk;

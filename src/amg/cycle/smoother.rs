@@ -1,6 +1,6 @@
 //! Smoothing on one level: which passes over the rows it takes, and the exchanges between them.
 
-use std::{iter::repeat_n, mem::swap, ops::Range};
+use std::mem::swap;
 
 use hypre_sys::{HYPRE_Int, lowsync_amg_jacobi_skips_zeros, lowsync_relaxation};
 
@@ -8,9 +8,10 @@ use super::{
     gauss_seidel::{self, Pass},
     jacobi,
     level::{Level, LocalRhs},
+    traversal::{Sequel, traverse},
     two_stage,
 };
-use crate::parcsr::halo::{Halo, chunks};
+use crate::parcsr::halo::Halo;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Method {
@@ -62,16 +63,6 @@ pub(super) struct Tools<'a> {
     /// Exchange even zeros wherever hypre does.
     pub mimics_hypre: bool,
 }
-
-/// Work on each chunk of rows that needs the final u, and may overwrite those rows of r.
-pub(super) struct Sequel<'a> {
-    /// No entry lies more chunks than this from the diagonal.
-    pub lag: usize,
-    pub work: &'a mut RowWork<'a>,
-}
-
-/// Takes the rows, u and r.
-type RowWork<'a> = dyn FnMut(Range<usize>, &[f64], &mut [f64]) + 'a;
 
 impl Smoother {
     /// `None` if only hypre knows it.
@@ -186,31 +177,6 @@ impl Smoother {
         // Without sweeps, there is nothing to trail.
         if self.sweeps == 0 {
             traverse(false, u.values(), tools.r, sequel, |_, _, _| ());
-        }
-    }
-}
-
-/// Calls `pass` on each chunk of u in turn, and the sequel on each chunk once `pass` is out of reach.
-fn traverse(
-    backwards: bool,
-    u: &mut [f64],
-    r: &mut [f64],
-    mut sequel: Option<Sequel<'_>>,
-    mut pass: impl FnMut(Range<usize>, &mut [f64], &mut [f64]),
-) {
-    let mut all = chunks(u.len());
-    let ordered = std::iter::repeat_with(move || match backwards {
-        true => all.next_back(),
-        false => all.next(),
-    });
-    let lag = sequel.as_ref().map_or(0, |sequel| sequel.lag);
-    let trailing = repeat_n(None, lag).chain(ordered.clone());
-    for (ahead, behind) in ordered.zip(trailing).take(chunks(u.len()).count() + lag) {
-        if let Some(rows) = ahead {
-            pass(rows, u, r);
-        }
-        if let (Some(rows), Some(sequel)) = (behind, &mut sequel) {
-            (sequel.work)(rows, u, r);
         }
     }
 }

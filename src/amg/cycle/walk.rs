@@ -7,8 +7,9 @@ use hypre_sys as sys;
 use super::{
     level::Level,
     recipe::{Coarsest, Recipe},
-    smoother::{Iterate, Sequel, Smoother, Tools},
+    smoother::{Iterate, Smoother, Tools},
     transfer,
+    traversal::Sequel,
 };
 use crate::host::slices::values;
 
