@@ -12,6 +12,8 @@ cd "$work"
 unset "${!LOWSYNC_@}" MAKEFLAGS
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+# MPICH's ranks otherwise spin, even where they share a core.
+export MPIR_CVAR_ENABLE_HEAVY_YIELD=1
 passed=0 failed=0 skipped=0
 
 # check CLAIM COMMAND...: a test, which fails at its first failing command.
