@@ -97,16 +97,22 @@ static void unlendable_option(HYPRE_Solver amg)
     case 2: HYPRE_BoomerAMGSetAdditive(amg, 0); break;
     case 3: HYPRE_BoomerAMGSetRelaxType(amg, 3), HYPRE_BoomerAMGSetRelaxWt(amg, 0); break;
     case 4: HYPRE_BoomerAMGSetIsolatedFPoints(amg, is_last_rank(), &first_row); break;
+    case 5: HYPRE_BoomerAMGSetCycleRelaxType(amg, 199, 3); break;
+    case 6: HYPRE_BoomerAMGSetSeqThreshold(amg, 200); break;
     default: HYPRE_BoomerAMGSetMaxLevels(amg, 1);
     }
 }
 
 TEST(settings_that_reuse_does_not_cover_are_left_to_hypre)
 {
-    for (option = 0; option <= 5 && start_keeping(); option++) {
+    for (option = 0; option <= 7 && start_keeping(); option++) {
+        /* Only a rank with coarsest rows gets the inverse, which cannot be lent. */
+        Problem problem = flow();
+        problem.on_last_rank = option == 5;
         given("option %d", option);
-        check_step("auto", unlendable_option, flow(), "built");
-        check_step("auto", unlendable_option, flow(), "built");
+        for (int round = 0; round < 2 && !(option == 6 && ranks == 1); round++) {
+            check_step("auto", unlendable_option, problem, "built");
+        }
     }
 }
 
