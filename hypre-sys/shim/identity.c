@@ -123,21 +123,9 @@ bool lowsync_amg_describe(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVe
     return true;
 }
 
-static lowsync_csr csr(const hypre_CSRMatrix *block)
+const HYPRE_BigInt *lowsync_matrix_ghosts(HYPRE_ParCSRMatrix A)
 {
-    return (lowsync_csr){block->i, block->j, block->data};
-}
-
-lowsync_rows lowsync_matrix_rows(HYPRE_ParCSRMatrix A)
-{
-    return (lowsync_rows){
-        .own = csr(hypre_ParCSRMatrixDiag(A)),
-        .halo = csr(hypre_ParCSRMatrixOffd(A)),
-        .halo_columns = hypre_ParCSRMatrixColMapOffd(A),
-        .count = (size_t)hypre_ParCSRMatrixNumRows(A),
-        .halo_count = (size_t)hypre_CSRMatrixNumCols(hypre_ParCSRMatrixOffd(A)),
-        .first = hypre_ParCSRMatrixFirstRowIndex(A),
-    };
+    return hypre_ParCSRMatrixColMapOffd(A);
 }
 
 void lowsync_matrix_set_entries(HYPRE_ParCSRMatrix A, double count)

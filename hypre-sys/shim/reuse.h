@@ -20,26 +20,14 @@ void lowsync_end(void);
 
 typedef void (*lowsync_sink)(void *context, const void *bytes, size_t count);
 
-typedef struct {
-    const HYPRE_Int *row_starts, *columns;
-    const double *values;
-} lowsync_csr;
-
-/* A rank's rows. The columns of `own` count from `first`, and those of `halo` index `halo_columns`. */
-typedef struct {
-    lowsync_csr own, halo;
-    const HYPRE_BigInt *halo_columns;
-    size_t count, halo_count;
-    int64_t first;
-} lowsync_rows;
-
 bool lowsync_is_boomeramg_setup(HYPRE_PtrToParSolverFcn setup);
 /* Why no hierarchy of this handle is worth keeping or can be kept, or null. All ranks agree. */
 const char *lowsync_amg_exemption(HYPRE_Solver amg);
 /* Gives `sink` the settings, and the layout of A, b and x. False if some are out of our sight. */
 bool lowsync_amg_describe(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                           HYPRE_ParVector x, lowsync_sink sink, void *context);
-lowsync_rows lowsync_matrix_rows(HYPRE_ParCSRMatrix A);
+/* The global numbers of A's remote columns. */
+const HYPRE_BigInt *lowsync_matrix_ghosts(HYPRE_ParCSRMatrix A);
 /* Stores A's global count of entries, as Setup does. */
 void lowsync_matrix_set_entries(HYPRE_ParCSRMatrix A, double count);
 

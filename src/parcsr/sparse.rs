@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice;
 use hypre_sys::{HYPRE_Int, lowsync_sparse};
 use wide::f64x2;
 
@@ -48,6 +49,18 @@ impl<'a> Csr<'a> {
     pub fn columns_in(&self, rows: &Range<usize>) -> &'a [HYPRE_Int] {
         let start = |row| self.row_starts.get(row).map_or(0, |&k| k as usize);
         &self.columns[start(rows.start)..start(rows.end)]
+    }
+
+    /// The column and value of each entry of a row.
+    pub fn entries(self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let ends = self.row_starts.get(row..=row + 1).unwrap_or(&[0, 0]);
+        (ends[0] as usize..ends[1] as usize)
+            .map(move |k| (self.columns[k] as usize, self.values[k]))
+    }
+
+    pub fn bytes(self) -> [&'a [u8]; 3] {
+        let (row_starts, columns) = (cast_slice(self.row_starts), cast_slice(self.columns));
+        [row_starts, columns, cast_slice(self.values)]
     }
 
     /// `count` rows from `first` on. Each asks for the entries that come after it, or before.

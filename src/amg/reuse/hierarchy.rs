@@ -83,8 +83,8 @@ impl Setup {
         is_whole.then(|| XxHash3_128::oneshot(&all))
     }
 
-    pub(super) fn rows(&self) -> Rows<'_> {
-        // SAFETY: the matrix is live, and a hypre that has device memory is exempt.
+    pub(super) fn rows(&self) -> Option<Rows<'_>> {
+        // SAFETY: the matrix is live.
         unsafe { Rows::of(self.a) }
     }
 

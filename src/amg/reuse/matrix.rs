@@ -2,10 +2,11 @@
 //! that tells how far off it is.
 
 use bytemuck::cast_slice;
-use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_Int, HYPRE_ParCSRMatrix};
+use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_ParCSRMatrix};
 use twox_hash::XxHash3_128;
 
 use super::policy::Distance;
+use crate::{host::slices::array, parcsr::halo::Parts};
 
 /// The most rows that a rank's sketch looks at.
 const SAMPLES: usize = 2048;
@@ -16,105 +17,57 @@ const SHAPE_WEIGHT: f64 = 4.0;
 
 /// A rank's rows of a ParCSR matrix.
 pub(super) struct Rows<'a> {
-    own: Block<'a>,
-    halo: Block<'a>,
-    halo_columns: &'a [HYPRE_BigInt],
-    count: usize,
-    first: i64,
-}
-
-struct Block<'a> {
-    row_starts: &'a [HYPRE_Int],
-    columns: &'a [HYPRE_Int],
-    values: &'a [f64],
-}
-
-/// # Safety
-/// `data` is null, or points to `len` values that stay unchanged for `'a`.
-unsafe fn slice<'a, T>(data: *const T, len: usize) -> &'a [T] {
-    match data.is_null() {
-        true => &[],
-        // SAFETY: the caller's promise.
-        false => unsafe { std::slice::from_raw_parts(data, len) },
-    }
-}
-
-impl Block<'_> {
-    /// # Safety
-    /// `raw` describes a block of `rows` rows in host memory, which outlives the result.
-    unsafe fn new(raw: sys::lowsync_csr, rows: usize) -> Self {
-        // SAFETY: the caller's promise.
-        unsafe {
-            let row_starts = slice(raw.row_starts, rows + 1);
-            let entries = row_starts.last().map_or(0, |&end| end as usize);
-            Self {
-                row_starts,
-                columns: slice(raw.columns, entries),
-                values: slice(raw.values, entries),
-            }
-        }
-    }
-
-    fn row(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
-        let bounds = self.row_starts.get(i..=i + 1);
-        let entries = bounds.map_or(0..0, |ends| ends[0] as usize..ends[1] as usize);
-        entries.map(|k| (self.columns[k] as usize, self.values[k]))
-    }
-
-    fn bytes(&self) -> [&[u8]; 3] {
-        let (starts, columns) = (cast_slice(self.row_starts), cast_slice(self.columns));
-        [starts, columns, cast_slice(self.values)]
-    }
+    parts: Parts<'a>,
+    /// The global column behind each remote one.
+    ghosts: &'a [HYPRE_BigInt],
 }
 
 impl Rows<'_> {
+    /// `None` where only hypre can read them.
+    ///
     /// # Safety
-    /// `a` is an assembled matrix in host memory, which outlives the result unchanged.
-    pub unsafe fn of(a: HYPRE_ParCSRMatrix) -> Self {
+    /// `a` is an assembled matrix, which outlives the result unchanged.
+    pub unsafe fn of(a: HYPRE_ParCSRMatrix) -> Option<Self> {
         // SAFETY: the caller's promise.
         unsafe {
-            let raw = sys::lowsync_matrix_rows(a);
-            Self {
-                own: Block::new(raw.own, raw.count),
-                halo: Block::new(raw.halo, raw.count),
-                halo_columns: slice(raw.halo_columns, raw.halo_count),
-                count: raw.count,
-                first: raw.first,
-            }
+            let parts = Parts::of(a)?;
+            let ghosts = array(sys::lowsync_matrix_ghosts(a), parts.remote.width())?;
+            Some(Self { parts, ghosts })
         }
     }
 
     pub fn entries(&self) -> usize {
-        self.own.values.len() + self.halo.values.len()
+        let (blocks, all) = ([self.parts.local, self.parts.remote], 0..self.parts.rows());
+        blocks
+            .iter()
+            .map(|block| block.columns_in(&all).len())
+            .sum()
     }
 
     /// Covers every bit, and the order of the entries, on which Setup's result also depends.
     pub fn digest(&self) -> u128 {
-        let arrays = [self.own.bytes(), self.halo.bytes()].into_iter().flatten();
-        let arrays = arrays.chain([cast_slice(self.halo_columns)]);
+        let arrays = [self.parts.local.bytes(), self.parts.remote.bytes()]
+            .into_iter()
+            .flatten();
+        let arrays = arrays.chain([cast_slice(self.ghosts)]);
         let digests: Vec<u128> = arrays.map(XxHash3_128::oneshot).collect();
         XxHash3_128::oneshot(cast_slice(&digests))
     }
 
     pub fn sketch(&self) -> Sketch {
-        let stride = self.count.div_ceil(SAMPLES).max(1);
+        let count = self.parts.rows();
+        let stride = count.div_ceil(SAMPLES).max(1);
         // A fixed offset would follow the lines of a grid.
-        let rows =
-            (0..self.count / stride).map(|k| k * stride + scramble(k as u64) as usize % stride);
+        let rows = (0..count / stride).map(|k| k * stride + scramble(k as u64) as usize % stride);
         Sketch(rows.map(|i| self.sample(i)).collect())
     }
 
     fn sample(&self, i: usize) -> Sample {
-        let own = self
-            .own
-            .row(i)
-            .map(|(j, a)| (self.first as u64 + j as u64, a));
-        let halo = self
-            .halo
-            .row(i)
-            .map(|(j, a)| (self.halo_columns[j] as u64, a));
+        let local = self.parts.local.entries(i).map(|(j, a)| (j as u64, a));
+        let remote = self.parts.remote.entries(i);
+        let remote = remote.map(|(j, a)| (!(self.ghosts[j] as u64), a));
         let (mut norm, mut sum, mut probe) = (0.0, 0.0, 0.0);
-        for (column, a) in own.chain(halo) {
+        for (column, a) in local.chain(remote) {
             let is_odd = scramble(column ^ ((i as u64) << 32)) & 1 == 1;
             norm += a.abs();
             sum += a;

@@ -14,13 +14,14 @@ pub(super) struct Subject {
     pub kind: u128,
     pub digest: u128,
     pub sketch: Sketch,
+    entries: usize,
 }
 
 /// Sums over the ranks. A flag counts the ranks that object.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct Survey {
-    has_hidden_settings: f64,
+    is_uncovered: f64,
     lacks_caution: f64,
     entries: f64,
     slots: [Comparison; SLOTS],
@@ -49,19 +50,19 @@ pub(super) struct Relative {
 }
 
 impl Survey {
-    /// Also takes off the shelf what some rank lacks. `None` if any rank's settings are hidden.
-    /// Collective.
+    /// Also takes off the shelf what some rank lacks. `None` if reuse does not cover some
+    /// rank's settings or matrix. Collective.
     pub fn take(setup: &Setup, shelf: &mut Shelf) -> Option<(Self, Subject)> {
-        let rows = setup.rows();
-        let subject = setup.kind().map(|kind| Subject {
+        let subject = setup.kind().zip(setup.rows()).map(|(kind, rows)| Subject {
             kind,
             digest: rows.digest(),
             sketch: rows.sketch(),
+            entries: rows.entries(),
         });
         let mut survey = Self::zeroed();
-        survey.has_hidden_settings = f64::from(subject.is_none());
+        survey.is_uncovered = f64::from(subject.is_none());
         survey.lacks_caution = f64::from(!shelf.caution.has_begun());
-        survey.entries = rows.entries() as f64;
+        survey.entries = subject.as_ref().map_or(0.0, |it| it.entries as f64);
         for (comparison, slot) in survey.slots.iter_mut().zip(&shelf.slots) {
             comparison.is_empty = f64::from(slot.is_none());
             match slot.as_ref().zip(subject.as_ref()) {
@@ -82,10 +83,9 @@ impl Survey {
         if survey.lacks_caution > 0.0 {
             shelf.caution = Caution::default();
         }
+        let subject = subject.filter(|_| survey.is_uncovered == 0.0)?;
         setup.set_entries(survey.entries);
-        subject
-            .filter(|_| survey.has_hidden_settings == 0.0)
-            .map(|subject| (survey, subject))
+        Some((survey, subject))
     }
 
     fn of_this_kind(&self) -> impl Iterator<Item = (usize, &Comparison)> {
