@@ -37,6 +37,15 @@ static void complete(hypre_ParCSRMatrix *A)
     }
 }
 
+void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A)
+{
+    if (A->owns_data && A->comm_pkg && hypre_ParCSRCommPkgNumComponents(A->comm_pkg) != 1) {
+        hypre_MatvecCommPkgDestroy(A->comm_pkg);
+        A->comm_pkg = NULL;
+        complete(A);
+    }
+}
+
 static hypre_ParCSRMatrix *borrow_matrix(hypre_ParCSRMatrix *A)
 {
     hypre_ParCSRMatrix *header = hypre_ParCSRMatrixCreate(

@@ -52,6 +52,8 @@ typedef struct {
 /* hypre's own Setup. */
 void lowsync_amg_set_up(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                         HYPRE_ParVector x);
+/* Undoes what a product with several components did to A's halo pattern, which Setup would overrun. */
+void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A);
 /* Runs Setup, and takes the hierarchy out of `amg`. If it has parts that cannot be lent, it stays
  * where it is, and the result is null. */
 HYPRE_Solver lowsync_hierarchy_build(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,

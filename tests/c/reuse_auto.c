@@ -203,3 +203,56 @@ TEST(a_solve_that_wants_all_its_steps_takes_them_with_a_kept_hierarchy)
     destroy(h);
     discard(&s);
 }
+
+TEST(a_borrowed_hierarchy_gets_the_same_cycle_as_its_own)
+{
+    const Problem problems[] = {flow(0), flow(0), times(3, flow(0)), stiff()};
+    const char *actions[] = {"built", "kept", "refreshed", "rebuilt"};
+    for (int i = 0; i < COUNT(problems) && (i || start_keeping()); i++) {
+        System s = assemble(problems[i]);
+        const char *owners[2];
+        for (int is_kept = 0; is_kept < 2; is_kept++) {
+            Handles h = new_handles(is_kept ? "auto" : "off", production);
+            CHECK(!strcmp(run_step(h, &s).action, is_kept ? actions[i] : ""));
+            LS(GetAMGCycle)(h.gmres, &owners[is_kept], NULL);
+            destroy(h);
+        }
+        CHECK(*owners[0] && !strcmp(owners[0], owners[1]));
+        discard(&s);
+    }
+}
+
+TEST(a_right_hand_side_with_nan_costs_no_hierarchy)
+{
+    if (!start_keeping()) {
+        return;
+    }
+    step("auto", production, flow(0));
+    System s = assemble(flow(0.01));
+    Handles h = new_handles("auto", production);
+    set_row(s.b, 0, NAN);
+    LS(Setup)(h.gmres, s.A, s.b, s.x);
+    CHECK(!solve_afresh(h.gmres, &s).converged);
+    HYPRE_ClearAllErrors();
+    fill(s.b, 1);
+    CHECK_ACTION(run_step(h, &s), "kept");
+    destroy(h);
+    discard(&s);
+}
+
+TEST(a_solve_that_brings_more_components_than_its_setup_gets_its_own_hierarchy)
+{
+    if (!start_keeping()) {
+        return;
+    }
+    relax_type = 18, relax_order = 0;
+    Problem pair = flow(0.01);
+    pair.components = 2;
+    System one = assemble(flow(0)), two = assemble(pair);
+    step_on("auto", smoother, &one);
+    Handles h = new_handles("auto", smoother);
+    LS(Setup)(h.gmres, two.A, one.b, one.x);
+    CHECK_EQUAL(solve_afresh(h.gmres, &two).reported, step("off", smoother, pair).outcome.reported);
+    destroy(h);
+    discard(&one), discard(&two);
+}

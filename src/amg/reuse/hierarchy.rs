@@ -93,6 +93,12 @@ impl Setup {
         unsafe { sys::lowsync_matrix_set_entries(self.a, count) };
     }
 
+    /// Readies the matrix for a Setup that the program did not ask for. Collective.
+    pub(super) fn narrow_halo(&self) {
+        // SAFETY: the matrix is live.
+        unsafe { sys::lowsync_matrix_narrow_halo(self.a) };
+    }
+
     /// Leaves it all to hypre. Collective.
     pub(super) fn run(&self) {
         // SAFETY: Setup accepts the arguments.

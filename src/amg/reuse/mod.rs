@@ -232,6 +232,7 @@ impl Lease {
     pub fn replace(self: Arc<Self>, setup: &Setup) -> Origin {
         let change = self.stretch.map_or(0.0, |stretch| stretch.change);
         self.forget();
+        setup.narrow_halo();
         let origin = Action::Rebuilt.since("the solve went badly with an older one");
         provide(setup, |shelf, _| {
             shelf.caution.after_loss(change, shelf.clock);
@@ -245,6 +246,7 @@ impl Lease {
         let is_of_another_matrix = self.stretch.is_some();
         self.forget();
         if is_of_another_matrix {
+            setup.narrow_halo();
             setup.run();
         }
     }
