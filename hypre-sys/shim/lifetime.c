@@ -39,6 +39,7 @@ static void await_end(void)
 #else
 
 static struct key {
+    bool is_made;
     int id;
     void (*drop)(void *);
 } keys[LOWSYNC_KEYS];
@@ -52,9 +53,10 @@ static int on_free(MPI_Comm comm, int id, void *value, void *key)
 
 void lowsync_comm_attach(MPI_Comm comm, lowsync_key key, void *value, void (*drop)(void *))
 {
-    if (!keys[key].drop) {
+    if (!keys[key].is_made) {
         MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_free, &keys[key].id, &keys[key]);
         keys[key].drop = drop;
+        keys[key].is_made = true;
     }
     MPI_Comm_set_attr(comm, keys[key].id, value);
 }
@@ -63,7 +65,7 @@ void *lowsync_comm_attached(MPI_Comm comm, lowsync_key key)
 {
     void *value = NULL;
     int found = 0;
-    if (keys[key].drop && comm != MPI_COMM_NULL) {
+    if (keys[key].is_made && comm != MPI_COMM_NULL) {
         MPI_Comm_get_attr(comm, keys[key].id, &value, &found);
     }
     return found ? value : NULL;
@@ -73,6 +75,13 @@ static void on_finalize(void *unused)
 {
     (void)unused;
     lowsync_end();
+    /* MPI still drops what is stored under a freed key. */
+    for (struct key *key = keys; key < keys + LOWSYNC_KEYS; key++) {
+        if (key->is_made) {
+            key->is_made = false;
+            MPI_Comm_free_keyval(&key->id);
+        }
+    }
 }
 
 /* MPI_Finalize first frees what MPI_COMM_SELF holds, while all of MPI still works. */
