@@ -168,8 +168,8 @@ build_with_pkg_config() {
     done
 }
 
-# hypre_archive [SUITE]: prints the path of the upstream archive in the source package of hypre that
-# the system has, or that suite of Debian.
+# hypre_archive SUITE: prints the path of the upstream archive in the source package of hypre that
+# that suite of Debian has, or with "" the system.
 hypre_archive() {
     local dir=$cache/hypre-source${1:+-$1} release=${1:-\$(RELEASE)}
     if ! compgen -G "$dir/hypre_*.orig.tar.*" >/dev/null; then
