@@ -2,7 +2,8 @@
 //!
 //! Applications make a new solver for each solve, so page faults count. Huge pages usually make
 //! them cheap. But a kernel that must compact memory for one, or a virtual machine that must get
-//! it back from its host, can take far longer than for small pages. So their cost is watched.
+//! it back from its host, can take far longer than for small pages. So their cost is watched, and
+//! small pages are fetched a column at a time.
 
 use std::time::{Duration, Instant};
 
@@ -24,6 +25,8 @@ pub(crate) struct Storage {
     _heap: Vec<f64>,
     map: Option<MmapMut>,
     wants_huge_pages: bool,
+    /// The columns that have been [prepared](Self::prepare).
+    is_prepared: Vec<bool>,
 }
 
 impl Storage {
@@ -54,6 +57,7 @@ impl Storage {
             _heap: heap,
             wants_huge_pages: map.is_some(),
             map,
+            is_prepared: try_zeroed_vec(columns).ok()?,
         })
     }
 
@@ -65,12 +69,29 @@ impl Storage {
         self.first.wrapping_add(index * self.stride)
     }
 
-    /// Times the first huge page that begins in a column which is about to be overwritten. If it is
-    /// slow to come, the rest of the storage takes small pages.
+    /// Brings in the pages of a column that is about to be overwritten. With several threads they
+    /// come later, each near the thread that first touches it.
+    pub fn prepare(&mut self, index: usize, threads: usize) {
+        if std::mem::replace(&mut self.is_prepared[index], true) {
+            return;
+        }
+        // SAFETY: the column exists.
+        unsafe { self.probe(index) };
+        // One call costs far less than a fault for each page. An old kernel refuses it.
+        #[cfg(target_os = "linux")]
+        if let (1, Some(map)) = (threads, &self.map) {
+            let offset = self.column(index).addr() - map.as_ptr().addr();
+            map.advise_range(memmap2::Advice::PopulateWrite, offset, 8 * self.len)
+                .ok();
+        }
+    }
+
+    /// Times the first huge page that begins in a column. If it is slow to come, the rest of the
+    /// storage takes small pages.
     ///
     /// # Safety
     /// The column exists.
-    pub unsafe fn probe(&mut self, index: usize) {
+    unsafe fn probe(&mut self, index: usize) {
         let page = align(self.column(index), HUGE_PAGE);
         if !self.wants_huge_pages || page >= self.column(index).wrapping_add(self.len) {
             return;

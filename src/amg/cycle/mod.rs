@@ -44,7 +44,7 @@ impl Workspace {
     fn reserve(&mut self, len: usize) -> Option<()> {
         if self.spare.is_none() || self.spare_len < len {
             self.spare = None;
-            self.spare = Some(Storage::new(len, 1)?);
+            self.spare.insert(Storage::new(len, 1)?).prepare(0, 1);
             self.spare_len = len;
         }
         Some(())

@@ -172,9 +172,7 @@ impl Backend for Cpu {
 
     fn writable(&mut self, vector: Vector) -> *mut f64 {
         if let Some(column) = self.shape.column(vector) {
-            assert!(column < self.shape.columns());
-            // SAFETY: the storage has the shape's columns.
-            unsafe { self.storage.probe(column) };
+            self.storage.prepare(column, self.threads);
         }
         self.address(vector)
     }
