@@ -33,7 +33,7 @@ demo: steps-program
 	timeout 300 $(MPIRUN) -np 2 $(OUT)/lowsync compare --problem poisson:64 --amg-preset pressure \
 	    --restart 40 --variant auto </dev/null
 	@echo
-	@SCENARIOS=drift ROUNDS=1 $(STEPS_RUN)
+	@CASES=drift:hypre:auto ROUNDS=1 $(STEPS_RUN)
 
 test:
 	@scripts/packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
