@@ -30,7 +30,7 @@ pub fn check_mpi(hypre: &Hypre, library: &[u8], include_dirs: &[String]) -> Resu
     let Some(header) = include_dirs.iter().find_map(header) else {
         return Ok(());
     };
-    let [hypres, wrappers] = [library, &header].map(|text| match mentions(text, "ompi_mpi_int") {
+    let [hypres, wrappers] = [library, &header].map(|text| match mentions(text, "ompi_mpi_") {
         true => "Open MPI",
         false => "MPICH or alike",
     });

@@ -89,6 +89,10 @@ fn ask(package: &Path, hypre: &Hypre, out: &Path) -> Result<Flags, String> {
     let others = libraries.split_whitespace();
     let others: Vec<_> = others.filter(|it| !it.contains("/libHYPRE")).collect();
     let mut flags = Flags::parse(&others.join(" "));
+    // Older packages forget it.
+    if !flags.libraries.iter().any(|name| name == "m") {
+        flags.libraries.push("m".into());
+    }
     flags.include_dirs = read("includes.txt")?.lines().map(str::to_owned).collect();
     let is_own = |dir: &Path| dir.join("HYPRE_config.h").is_file() || dir == hypre.include;
     flags.include_dirs.retain(|dir| !is_own(dir.as_ref()));

@@ -108,7 +108,7 @@ fn a_library_of_another_release_than_its_headers_is_refused() {
 fn an_mpi_other_than_hypres_is_refused_by_naming_mpicc() {
     let hypre = release("mpi", 22600, "2.26.0");
     let dirs = [hypre.include.display().to_string()];
-    for (hypres, wrappers) in [("ompi_mpi_int", ""), ("", "ompi_mpi_int")] {
+    for (hypres, wrappers) in [("ompi_mpi_long_long_int", ""), ("", "ompi_mpi_int")] {
         let library = format!("MPI_Allreduce {hypres}");
         let check = |header| {
             fs::write(hypre.include.join("mpi.h"), header).unwrap();

@@ -78,6 +78,16 @@ fn a_static_hypre_gets_the_headers_and_libraries_of_its_package() {
 }
 
 #[test]
+fn a_static_hypre_gets_libm_even_if_its_package_forgets() {
+    let (_, flags) = install(
+        "forgetful",
+        "lib/libHYPRE.a",
+        &PACKAGE.replace(";m\"", "\""),
+    );
+    assert_eq!(flags.libraries, [":libumpire.a", ":libcamp.a", "m"]);
+}
+
+#[test]
 fn a_shared_hypre_gets_only_the_headers() {
     let (prefix, flags) = install("shared", "lib/libHYPRE.so", PACKAGE);
     assert_eq!(flags.include_dirs, [under(&prefix, "umpire")]);

@@ -48,7 +48,7 @@ static void lendable_option(HYPRE_Solver amg)
     case 10: HYPRE_BoomerAMGSetLevelNonGalerkinTol(amg, 0.05, 1); break;
     case 11: HYPRE_BoomerAMGSetLevelNonGalerkinTol(amg, 0.1, 1); break;
     case 12: HYPRE_BoomerAMGSetNumFunctions(amg, 2); break;
-    case 13: HYPRE_BoomerAMGSetRestriction(amg, 1); break;
+    case 13: HYPRE_BoomerAMGSetRestriction(amg, 3); break;
     case 14: HYPRE_BoomerAMGSetCycleType(amg, 2); break;
     case 15: HYPRE_BoomerAMGSetLogging(amg, 2); break;
     case 16: HYPRE_BoomerAMGSetMaxRowSum(amg, 0.01); break;
