@@ -29,8 +29,7 @@ static const char *set_unsupported(HYPRE_Solver amg, int which)
     case 9: return SET(LevelRelaxWt, 0.9, 1), "RelaxWt";
     case 10: return SET(SmoothType, 5), SET(SmoothNumLevels, 1), "SmoothNumLevels";
     case 11: return set_relax_points(amg), "GridRelaxPoints";
-    /* This AIR needs no LAPACK, whose integers are too wide in Debian's mixedint build. */
-    case 12: return SET(Restriction, 3), "Restriction";
+    case 12: return SET(Restriction, HAS_LAPACK ? 1 : 3), "Restriction";
     case 13: return SET(RelaxType, 0), "RelaxType";
     case 14: return SET(RelaxType, 7), "RelaxType";
     case 15: return SET(RelaxType, 16), "RelaxType";

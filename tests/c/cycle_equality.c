@@ -53,6 +53,9 @@ static HYPRE_Solver some_cycle(int seed)
             HYPRE_BoomerAMGSetCycleRelaxType(amg, type, leg);
         }
     }
+    if (HAS_LAPACK && !has_jacobi && pick(seed, 19, 6) == 0) {
+        HYPRE_BoomerAMGSetCycleRelaxType(amg, pick(seed, 20, 2) ? 99 : 199, 3);
+    }
     if (pick(seed, 10, 3) == 0) {
         HYPRE_BoomerAMGSetCycleNumSweeps(amg, pick(seed, 11, 4), 1 + pick(seed, 12, 3));
     }

@@ -1,5 +1,6 @@
 /* Which Setups count as the same, and the life of a kept hierarchy. */
 #include "support/probes.h"
+#include "support/amg.h"
 #include "support/stepping.h"
 
 enum { SIDE = 10 };
@@ -48,7 +49,7 @@ static void lendable_option(HYPRE_Solver amg)
     case 10: HYPRE_BoomerAMGSetLevelNonGalerkinTol(amg, 0.05, 1); break;
     case 11: HYPRE_BoomerAMGSetLevelNonGalerkinTol(amg, 0.1, 1); break;
     case 12: HYPRE_BoomerAMGSetNumFunctions(amg, 2); break;
-    case 13: HYPRE_BoomerAMGSetRestriction(amg, 3); break;
+    case 13: HYPRE_BoomerAMGSetRestriction(amg, HAS_LAPACK ? 1 : 3); break;
     case 14: HYPRE_BoomerAMGSetCycleType(amg, 2); break;
     case 15: HYPRE_BoomerAMGSetLogging(amg, 2); break;
     case 16: HYPRE_BoomerAMGSetMaxRowSum(amg, 0.01); break;
@@ -97,7 +98,7 @@ static void unlendable_option(HYPRE_Solver amg)
     case 2: HYPRE_BoomerAMGSetAdditive(amg, 0); break;
     case 3: HYPRE_BoomerAMGSetRelaxType(amg, 3), HYPRE_BoomerAMGSetRelaxWt(amg, 0); break;
     case 4: HYPRE_BoomerAMGSetIsolatedFPoints(amg, is_last_rank(), &first_row); break;
-    case 5: HYPRE_BoomerAMGSetCycleRelaxType(amg, 199, 3); break;
+    case 5: HYPRE_BoomerAMGSetCycleRelaxType(amg, HAS_LAPACK ? 199 : 16, 3); break;
     case 6: HYPRE_BoomerAMGSetSeqThreshold(amg, 200); break;
     default: HYPRE_BoomerAMGSetMaxLevels(amg, 1);
     }

@@ -4,6 +4,13 @@
 
 #include "solving.h"
 
+/* Debian's mixedint hypre crashes in LAPACK, whose integers are wider than its own. */
+#ifdef HYPRE_MIXEDINT
+enum { HAS_LAPACK = false };
+#else
+enum { HAS_LAPACK = true };
+#endif
+
 /* One V-cycle with hypre's defaults. */
 HYPRE_Solver new_cycle(void);
 /* A solver of the variant under test, whose Setup sets `amg` up. */
