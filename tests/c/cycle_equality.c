@@ -45,8 +45,10 @@ static HYPRE_Solver some_cycle(int seed)
     bool has_jacobi = type == L1_JACOBI;
     HYPRE_BoomerAMGSetRelaxType(amg, type);
     HYPRE_BoomerAMGSetNumSweeps(amg, 1 + pick(seed, 3, 3));
-    /* hypre crashes on a lone level of l1-Jacobi if the coarsest type has no norms. */
-    for (int leg = 1, legs = has_jacobi ? 2 : 3; leg <= legs; leg++) {
+    /* hypre crashes on a lone level of l1-Jacobi if the coarsest type has no norms, and its Setup
+     * leaks a level's norms if it computes two kinds. */
+    int legs = getenv("UNDER_VALGRIND") ? 0 : has_jacobi ? 2 : 3;
+    for (int leg = 1; leg <= legs; leg++) {
         if (pick(seed, 3 + leg, 3) == 0) {
             type = TYPES[pick(seed, 6 + leg, COUNT(TYPES))];
             has_jacobi |= type == L1_JACOBI;
