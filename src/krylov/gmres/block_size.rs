@@ -29,10 +29,16 @@ const RANGE: f64 = 1e30;
 const LONG_CYCLE: usize = 10;
 const LONG_SOLVE: usize = 24;
 
+/// With a preconditioner it first watches this many steps. They are cheap to orthogonalize, and a
+/// badly scaled operator may show itself only after some.
+const WATCHED: usize = 16;
+
 pub(super) struct BlockSize {
     is_possible: bool,
     /// The steps that the solve must still be expected to need before blocks begin.
     wanted: usize,
+    /// The single steps that must still come first.
+    wait: usize,
     /// A lost bet wastes applications of a preconditioner, and not just products.
     is_wary: bool,
     cancellation: f64,
@@ -59,6 +65,11 @@ impl BlockSize {
         Self {
             is_possible: is_wanted && !is_stepwise && options.pipeline_depth == 1,
             wanted: if is_auto { LONG_SOLVE } else { 0 },
+            wait: if is_auto && is_preconditioned {
+                WATCHED
+            } else {
+                0
+            },
             is_wary: is_preconditioned,
             cancellation: CANCELLATION,
             operator_norm: 0.0,
@@ -88,6 +99,7 @@ impl BlockSize {
         }
         self.gain *= rate;
         self.wanted = self.wanted.saturating_sub(1);
+        self.wait = self.wait.saturating_sub(1);
     }
 
     /// A block was cut short, so the bets were too bold.
@@ -100,7 +112,8 @@ impl BlockSize {
         let least = |recent: [f64; MEMORY]| recent.into_iter().fold(f64::INFINITY, f64::min);
         let rate = least(self.rates).min(o.rate);
         let after = |steps: usize| o.residual * rate.powi(steps as i32);
-        let is_long = allowance >= self.wanted && after(self.wanted) > o.threshold;
+        let is_long =
+            self.wait == 0 && allowance >= self.wanted && after(self.wanted) > o.threshold;
         if !self.is_possible || !is_long || !(1.0 / RANGE..RANGE).contains(&self.operator_norm) {
             return 1;
         }
