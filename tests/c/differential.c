@@ -141,3 +141,14 @@ TEST(differential_the_default_solves_what_hypre_solves_on_several_ranks)
     }
     conclude(tally, cases);
 }
+
+/* Striped systems whose cycles must run past an apparent breakdown, and a row-scaled one with AMG
+ * that early blocks would cost a cycle. */
+TEST(badly_scaled_systems_from_the_long_run_take_hypres_steps)
+{
+    static const int SEEDS[] = {150, 15963, 5240};
+    Tally tally = {0};
+    for (int i = 0; i < COUNT(SEEDS); i++) {
+        compare(hypre_MPI_COMM_SELF, SEEDS[i], &tally);
+    }
+}

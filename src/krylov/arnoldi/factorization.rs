@@ -14,6 +14,9 @@ use crate::krylov::{
 /// A new vector this much smaller than its column of H is rounding error.
 const BREAKDOWN: f64 = 1e-14;
 
+/// Columns of H whose norms differ by this factor show a badly scaled operator.
+const BAD_SCALING: f64 = 1e7;
+
 /// The relative rounding error to allow in ‖w‖² − ‖h‖².
 pub(super) const NOISE: f64 = 100.0 * f64::EPSILON;
 
@@ -33,6 +36,8 @@ pub(super) struct Factorization {
     pub steps: usize,
     /// Columns of H complete.
     pub closed: usize,
+    /// The least and the largest norm of those columns.
+    span: (f64, f64),
 }
 
 impl Factorization {
@@ -47,6 +52,7 @@ impl Factorization {
             unit: 1.0,
             steps: 0,
             closed: 0,
+            span: (f64::INFINITY, 0.0),
         })
     }
 
@@ -88,11 +94,23 @@ impl Factorization {
             self.closed = j;
             let column = &mut self.hessenberg[j - 1];
             column[j] = subdiagonal;
-            if subdiagonal <= BREAKDOWN * norm(column) {
+            let size = norm(column);
+            if j == 1 {
+                self.span = (size, size);
+            }
+            self.span = (self.span.0.min(size), self.span.1.max(size));
+            if subdiagonal == 0.0 || (subdiagonal <= BREAKDOWN * size && !self.is_badly_scaled()) {
                 return Err(Interrupt::Breakdown);
             }
         }
         Ok(())
+    }
+
+    /// Whether a vector that is tiny beside its column, or a dependent basis, may still matter.
+    pub fn is_badly_scaled(&self) -> bool {
+        let (least, largest) = self.span;
+        // A column at rounding level stands for a null vector, and not for a scale.
+        self.closed > 0 && largest > BAD_SCALING * least && BREAKDOWN * largest < least
     }
 
     /// h = the measured dots of `q` with the newest vector.

@@ -146,9 +146,9 @@ impl Arnoldi {
     }
 
     /// Whether the basis is seen to have lost its independence. By Paige, Rozložník and Strakoš,
-    /// the cycle has then done all that rounding allows.
+    /// the cycle has then done all that rounding allows, unless the operator is badly scaled.
     pub fn is_dependent(&self) -> bool {
-        self.factorization.overlap > 0.5
+        self.factorization.overlap > 0.5 && !self.factorization.is_badly_scaled()
     }
 
     /// Steps begun in this cycle.
