@@ -74,3 +74,58 @@ TEST_EACH_VARIANT(a_solve_goes_on_just_above_its_tolerance)
         check_solved(&s, (Method){AMG, 50, 1e-12}, 10);
     }
 }
+
+TEST(the_default_takes_no_blocks_on_an_indefinite_system)
+{
+    /* b is symmetric on the grid. Restarts amplify any rounding that is not. */
+    System s = alone(family_problem(SHIFTED, 23, 2, 0.46));
+    fill_consistent(&s, 0);
+    Method method = {IDENTITY, 20, 1e-6};
+    Outcome plain = attempt("one-sync", method, &s), ours = attempt("auto", method, &s);
+    CHECK(ours.converged);
+    CHECK(ours.iterations == plain.iterations);
+    CHECK(ours.actual == plain.actual);
+    discard(&s);
+}
+
+static void diagonal_row(const Problem *problem, int i, Row *row)
+{
+    (void)problem;
+    put(row, i, i ? i + 1 : 1e-8);
+}
+
+TEST(blocks_cost_no_second_cycle_near_the_least_residual)
+{
+    for (int seed = 1; seed <= 8; seed++) {
+        given("b %d", seed);
+        System s = alone((Problem){.rows = 100, .fill = diagonal_row});
+        fill_noise(s.b, seed);
+        values(s.b)[0] = 0.5;
+        Method method = {IDENTITY, 95, 5e-8};
+        Outcome theirs = attempt("hypre", method, &s), ours = attempt("auto", method, &s);
+        CHECK(theirs.converged && ours.converged);
+        CHECK(ours.report.reductions < ours.iterations);
+        CHECK_AT_MOST(ours.iterations, about(theirs.iterations));
+        discard(&s);
+    }
+}
+
+TEST(a_singular_solve_whose_x_has_swollen_starts_afresh)
+{
+    if (skipped_under_valgrind() || rank > 0) {
+        return;
+    }
+    /* By chance, BoomerAMG's coarsest solve swells x for some of these, under any GMRES. */
+    int lost = 0, won = 0;
+    for (int seed = 1; seed <= 600; seed++) {
+        System s = alone(family_problem(SINGULAR, 12, 2, 5 * seed));
+        fill_consistent(&s, seed);
+        Method method = {AMG, 50, 1e-12};
+        bool theirs = attempt("hypre", method, &s).converged;
+        bool ours = attempt("auto", method, &s).converged;
+        lost += theirs && !ours;
+        won += ours && !theirs;
+        discard(&s);
+    }
+    CHECK_AT_MOST(lost, won / 2);
+}

@@ -46,12 +46,13 @@ impl Basis {
         })
     }
 
-    /// Makes q₀ of column 0. Stored columns stay near norm 1, so that their dots cannot overflow.
-    pub(super) fn start(&mut self, space: &mut Space, beta: f64) {
-        let unit = power_of_two(beta);
-        space.update(Block::EMPTY, Vector::Basis(0), &[1.0 / unit]);
-        self.scales[0] = 1.0;
-        self.divide(0, beta / unit);
+    /// Makes a unit vector of column j, which came from elsewhere. Stored columns stay near norm 1,
+    /// so that their dots cannot overflow.
+    pub(super) fn adopt(&mut self, space: &mut Space, j: usize, norm: f64) {
+        let unit = power_of_two(norm);
+        space.update(Block::EMPTY, Vector::Basis(j), &[1.0 / unit]);
+        self.scales[j] = 1.0;
+        self.divide(j, norm / unit);
         self.pending = false;
     }
 

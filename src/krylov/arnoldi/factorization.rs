@@ -57,7 +57,7 @@ impl Factorization {
     }
 
     pub fn start(&mut self, space: &mut Space, beta: f64) {
-        self.basis.start(space, beta);
+        self.basis.adopt(space, 0, beta);
         (self.unit, self.overlap, self.steps, self.closed) = (1.0, 0.0, 0, 0);
     }
 

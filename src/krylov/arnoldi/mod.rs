@@ -137,6 +137,11 @@ impl Arnoldi {
         self.factorization.basis.collapse(space, y);
     }
 
+    /// Qᵀr in a cycle of blocks, for an r of this norm in the column behind Q, which it spoils.
+    pub fn coordinates(&mut self, space: &mut Space, norm: f64, out: &mut [f64]) -> Step {
+        s_step::coordinates(&mut self.factorization, space, norm, out)
+    }
+
     /// Fills the first j + 1 of the j + 2 `dots` with Q₊ᵀqⱼ, apart from what the variant measures.
     pub fn overlaps(&mut self, space: &mut Space, j: usize, dots: &mut [f64]) -> Step {
         match self.blocks {

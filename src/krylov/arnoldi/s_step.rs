@@ -130,3 +130,22 @@ pub(super) fn overlaps(
     f.lower.solve_transposed(&mut dots[..=j]);
     Ok(())
 }
+
+/// Qᵀr = T⁻ᵀ·Vᵀr
+pub(super) fn coordinates(
+    f: &mut Factorization,
+    space: &mut Space,
+    norm: f64,
+    out: &mut [f64],
+) -> Step {
+    let j = out.len();
+    f.basis.adopt(space, j, norm);
+    match f.basis.measure(space, 0..j, j..j + 1) {
+        // The dots are whole, and the restart loop sees the request.
+        Ok(()) | Err(Interrupt::Stopped) => {}
+        Err(interrupt) => return Err(interrupt),
+    }
+    (0..j).for_each(|i| out[i] = norm * f.basis.dot(i, j));
+    f.lower.solve_transposed(out);
+    Ok(())
+}

@@ -45,6 +45,17 @@ impl Solve<'_> {
         }
     }
 
+    /// Begins a detour from a speck of x, so that each fresh start rounds in its own way.
+    pub(super) fn start_afresh(&mut self) -> Result<(), Interrupt> {
+        let (space, share) = (&mut self.space, 1e-6 / self.cycles as f64);
+        space.update(Vector::Solution, Vector::Detour, &[share, 0.0]);
+        space.residual(Vector::Detour, 0);
+        let share = space.share(Vector::Basis(0));
+        let norms = space.norms([share]);
+        self.origin = Origin::Detour(norms.map_or(f64::NAN, |[norm]| norm));
+        norms.map(drop)
+    }
+
     /// `Vector::Candidate` = the origin + M⁻¹·Q·y.
     pub(super) fn build_candidate(&mut self) {
         let origin = self.origin().0;
@@ -66,6 +77,36 @@ impl Solve<'_> {
         // The norm of x shows an infinity that an empty column of A would hide.
         let shares = [Vector::Basis(j), Vector::Candidate].map(|v| space.share(v));
         Ok(space.norms(shares)?[0])
+    }
+
+    /// As [`judge_candidate`](Self::judge_candidate), behind the basis. A cycle of blocks ends
+    /// with more rounding than `one-sync`, some of it in directions that only a whole cycle finds.
+    /// If that misses the threshold, one step of refinement removes it while the basis still stands.
+    fn judge_and_refine(&mut self) -> Result<f64, Interrupt> {
+        let len = self.work.least_squares.len();
+        let plain = self.judge_candidate(len)?;
+        if !self.may_refine() || plain <= self.rule.threshold {
+            return Ok(plain);
+        }
+        let (space, work) = (&mut self.space, &mut *self.work);
+        let change = work
+            .least_squares
+            .solve_for(|rhs| work.arnoldi.coordinates(space, plain, rhs))?;
+        space.copy(Vector::Candidate, Vector::Detour);
+        work.arnoldi.basis().expand(space, change);
+        space.update(Vector::Detour, Vector::Candidate, &[1.0, 1.0]);
+        let refined = self.judge_candidate(len)?;
+        if refined < plain {
+            return Ok(refined);
+        }
+        self.space.copy(Vector::Detour, Vector::Candidate);
+        self.space.residual(Vector::Candidate, len);
+        Ok(plain)
+    }
+
+    fn may_refine(&self) -> bool {
+        let work = &self.work;
+        work.arnoldi.is_in_blocks() && work.least_squares.residual() <= self.rule.threshold
     }
 
     fn accept(&mut self, iterate: Vector, residual: f64) {
@@ -94,18 +135,22 @@ impl Solve<'_> {
     }
 
     fn take_whole(&mut self, carries: bool) -> Result<f64, Interrupt> {
-        if carries {
+        let (place, whole) = if carries {
             self.carry_residual();
-        }
-        let whole = self.judge_candidate(usize::from(carries))?;
+            (1, self.judge_candidate(1)?)
+        } else if self.may_refine() {
+            (self.work.least_squares.len(), self.judge_and_refine()?)
+        } else {
+            (0, self.judge_candidate(0)?)
+        };
         let margin = if self.is_on_detour() { CLEAR_GAIN } else { 1.0 };
         self.settle(whole, margin * self.residual);
 
         let estimate = self.work.least_squares.residual();
         if carries && self.origin == Origin::Best && whole <= GAP * estimate {
             self.origin = Origin::Carried(estimate);
-        } else if carries {
-            self.space.copy(Vector::Basis(1), Vector::Basis(0));
+        } else if place > 0 {
+            self.space.copy(Vector::Basis(place), Vector::Basis(0));
         }
         Ok(whole)
     }
@@ -125,7 +170,7 @@ impl Solve<'_> {
     fn weigh_against(&mut self, safe: usize) -> Result<f64, Interrupt> {
         // The safe columns must outlast the trial of all, whose residual thus goes behind them.
         let (place, best) = (self.work.least_squares.len(), self.residual);
-        let whole = match self.judge_candidate(place) {
+        let whole = match self.judge_and_refine() {
             Err(Interrupt::NonFinite) if safe > 0 => f64::INFINITY,
             outcome => outcome?,
         };

@@ -34,6 +34,7 @@ const LONG_SOLVE: usize = 24;
 const WATCHED: usize = 16;
 
 pub(super) struct BlockSize {
+    is_auto: bool,
     is_possible: bool,
     /// The steps that the solve must still be expected to need before blocks begin.
     wanted: usize,
@@ -63,6 +64,7 @@ impl BlockSize {
         // These want to act between any two steps.
         let is_stepwise = options.flexible && is_preconditioned || options.relative_change;
         Self {
+            is_auto,
             is_possible: is_wanted && !is_stepwise && options.pipeline_depth == 1,
             wanted: if is_auto { LONG_SOLVE } else { 0 },
             wait: if is_auto && is_preconditioned {
@@ -100,6 +102,12 @@ impl BlockSize {
         self.gain *= rate;
         self.wanted = self.wanted.saturating_sub(1);
         self.wait = self.wait.saturating_sub(1);
+    }
+
+    /// Restarts on an indefinite operator amplify rounding in directions that b lacks, and then
+    /// take steps to remove it. Blocks round more, so `auto` gives them up.
+    pub fn beware_of_noise(&mut self) {
+        self.is_possible &= !self.is_auto;
     }
 
     /// A block was cut short, so the bets were too bold.

@@ -134,6 +134,9 @@ impl Solve<'_> {
             let residual = work.least_squares.residual();
             self.blocks
                 .observe(column, work.arnoldi.novelty(j), residual / before);
+            if work.least_squares.shows_indefinite() {
+                self.blocks.beware_of_noise();
+            }
             let is_due = self.options.pipeline_depth == 1 || work.arnoldi.column(j + 1).is_none();
 
             let loss = self.orthogonality_loss(j)?;

@@ -68,6 +68,16 @@ impl LeastSquares {
         self.sigma_min() <= self.largest / SUSPECT
     }
 
+    /// Whether the newest column shows that the operator is not definite. The cosines have the signs
+    /// of H's leading minors, which would all be positive, or else alternate.
+    pub fn shows_indefinite(&self) -> bool {
+        match self.cosines[..self.len] {
+            [first, .., before, last] => first * before * last < 0.0,
+            [_, last] => last < 0.0,
+            _ => false,
+        }
+    }
+
     pub fn sigma_min(&self) -> f64 {
         self.sigma_min.value()
     }
@@ -78,10 +88,7 @@ impl LeastSquares {
         let j = self.len;
         let r = &mut self.r[j];
         r.copy_from_slice(column);
-        for i in 0..j {
-            let (c, s) = (self.cosines[i], self.sines[i]);
-            (r[i], r[i + 1]) = (c * r[i] + s * r[i + 1], c * r[i + 1] - s * r[i]);
-        }
+        apply_rotations(&self.cosines[..j], &self.sines, r);
         (r[j], r[j + 1])
     }
 
@@ -152,6 +159,19 @@ impl LeastSquares {
         self.solve_leading(self.len)
     }
 
+    /// The y for another right-hand side, whose entries but the last `fill` supplies.
+    pub fn solve_for<E>(
+        &mut self,
+        fill: impl FnOnce(&mut [f64]) -> Result<(), E>,
+    ) -> Result<&mut [f64], E> {
+        let len = self.len;
+        fill(&mut self.y[..len])?;
+        self.y[len] = 0.0;
+        apply_rotations(&self.cosines[..len], &self.sines, &mut self.y);
+        self.r.solve(&mut self.y[..len]);
+        Ok(&mut self.y[..len])
+    }
+
     fn solve_leading(&mut self, len: usize) -> &mut [f64] {
         let y = &mut self.y[..len];
         y.copy_from_slice(&self.g[..len]);
@@ -168,5 +188,11 @@ impl LeastSquares {
             v[i + 1] *= self.cosines[i];
         }
         v
+    }
+}
+
+fn apply_rotations(cosines: &[f64], sines: &[f64], v: &mut [f64]) {
+    for (i, (c, s)) in cosines.iter().zip(sines).enumerate() {
+        (v[i], v[i + 1]) = (c * v[i] + s * v[i + 1], c * v[i + 1] - s * v[i]);
     }
 }

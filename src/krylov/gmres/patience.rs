@@ -13,10 +13,18 @@ const FAR_CYCLES: usize = 2;
 const NEAR: f64 = 30.0;
 const NEAR_CYCLES: usize = 50;
 
+/// A residual that has climbed back to this many times the lowest shows that x is swelling.
+const STRAYED: f64 = 4.0;
+const FRESH_STARTS: usize = 3;
+
 pub(super) struct Patience {
     lowest: f64,
     last_gain: f64,
     fruitless: usize,
+    has_strayed: bool,
+    /// Some estimate has met the threshold.
+    was_promised: bool,
+    fresh_starts: usize,
 }
 
 impl Patience {
@@ -25,6 +33,9 @@ impl Patience {
             lowest: first_residual,
             last_gain: 0.0,
             fruitless: 0,
+            has_strayed: false,
+            was_promised: false,
+            fresh_starts: 0,
         }
     }
 
@@ -40,7 +51,21 @@ impl Patience {
             self.fruitless += 1;
         }
         (self.lowest, self.last_gain) = (self.lowest.min(after), gain.abs());
+        self.has_strayed |= after > STRAYED * self.lowest;
+        self.was_promised |= estimate <= threshold;
         let is_near = self.lowest <= NEAR * threshold;
         self.fruitless >= if is_near { NEAR_CYCLES } else { FAR_CYCLES }
+    }
+
+    /// Whether to begin again. On a singular matrix, a preconditioner's rounding can swell x along
+    /// the null space, until the rounding of x hides the threshold. No further cycle undoes that,
+    /// but it is chance, and most often spares the next try.
+    pub fn grants_fresh_start(&mut self) -> bool {
+        let is_stuck = self.fruitless >= FAR_CYCLES && self.has_strayed && self.was_promised;
+        let is_granted = is_stuck && self.fresh_starts < FRESH_STARTS;
+        if is_granted {
+            (self.fruitless, self.fresh_starts) = (0, self.fresh_starts + 1);
+        }
+        is_granted
     }
 }

@@ -150,6 +150,11 @@ impl Solve<'_> {
             return Ok(None);
         }
 
+        if self.space.is_preconditioned() && patience.grants_fresh_start() {
+            self.trusts_shortcuts = false;
+            return self.start_afresh().map(|()| None);
+        }
+
         let must_go_on = self.rule.wants_all_steps() && !is_exhausted;
         let was_cut_short = end == CycleEnd::Stopped
             || (end == CycleEnd::Full && self.work.arnoldi.steps() < self.options.restart);
