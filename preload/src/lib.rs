@@ -12,7 +12,6 @@ mod owner;
 mod route;
 
 use std::{
-    env,
     ffi::{CStr, c_long, c_void},
     panic::{AssertUnwindSafe, catch_unwind},
     process, ptr,
@@ -52,12 +51,6 @@ enum Stage {
     Solve,
 }
 
-/// Whether liblowsync has work in a Setup. Otherwise it is not even loaded for one.
-fn wants_setups() -> bool {
-    let is = |name, values: &[&str]| env::var(name).is_ok_and(|value| values.contains(&&*value));
-    is("LOWSYNC_REUSE", &["same", "auto"]) || is("LOWSYNC_VERBOSE", &["1"])
-}
-
 /// hypre's own definition of `name`, and liblowsync's entry or why it cannot serve that hypre.
 /// A Setup leaves the reason to the Solve.
 ///
@@ -76,7 +69,7 @@ unsafe fn look_up<F: Copy>(
         // SAFETY: the caller's promise.
         unsafe {
             let entry = match stage {
-                Stage::Setup => wants_setups().then(|| route.setup()).flatten().ok_or(None),
+                Stage::Setup => route.setup().ok_or(None),
                 Stage::Solve => route
                     .lowsync()
                     .inspect_err(|why| route.warn(why, matrix))

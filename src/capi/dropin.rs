@@ -29,6 +29,14 @@ use crate::{
 /// What was missing will be missing again, and hypre will need its basis.
 static DEVICE_HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
+/// hypre's own Setup or Solve.
+pub(super) type Original = unsafe extern "C-unwind" fn(
+    HYPRE_Solver,
+    HYPRE_ParCSRMatrix,
+    HYPRE_ParVector,
+    HYPRE_ParVector,
+) -> HYPRE_Int;
+
 /// The arguments of one of hypre's Solve functions. Unless the solver is ParCSR's, the others may
 /// be of any type.
 struct Call {
@@ -59,12 +67,7 @@ unsafe extern "C-unwind" fn lowsync_dropin_solve(
     a: HYPRE_ParCSRMatrix,
     b: HYPRE_ParVector,
     x: HYPRE_ParVector,
-    original: unsafe extern "C-unwind" fn(
-        HYPRE_Solver,
-        HYPRE_ParCSRMatrix,
-        HYPRE_ParVector,
-        HYPRE_ParVector,
-    ) -> HYPRE_Int,
+    original: Original,
 ) -> HYPRE_Int {
     let call = Call {
         family,

@@ -3,11 +3,15 @@
 
 use hypre_sys::*;
 
-use super::{dropin::is_set, flags, state::State};
+use super::{
+    dropin::{Original, is_set},
+    flags,
+    state::State,
+};
 use crate::{
     amg::reuse::Setup,
     host::ledger::{SetupKind, Timer},
-    parcsr::loaded,
+    parcsr::{comm::Comm, loaded},
     types::{Reuse, environment::Environment},
 };
 
@@ -22,12 +26,7 @@ unsafe extern "C-unwind" fn lowsync_dropin_setup(
     a: HYPRE_ParCSRMatrix,
     b: HYPRE_ParVector,
     x: HYPRE_ParVector,
-    original: unsafe extern "C-unwind" fn(
-        HYPRE_Solver,
-        HYPRE_ParCSRMatrix,
-        HYPRE_ParVector,
-        HYPRE_ParVector,
-    ) -> HYPRE_Int,
+    original: Original,
 ) -> HYPRE_Int {
     // SAFETY: the caller's promise.
     let hypres = || unsafe { original(solver, a, b, x) };
@@ -40,8 +39,9 @@ unsafe extern "C-unwind" fn lowsync_dropin_setup(
     // SAFETY: a plain comparison.
     let sets_amg_up = unsafe { lowsync_is_boomeramg_setup(settings.precond_setup) };
     let amg = amg.filter(|_| sets_amg_up);
-    // The Solve reports a bad value.
-    let reuse = Environment::read().reuse(None).unwrap_or(Reuse::Off);
+    let reuse = amg
+        .as_ref()
+        .map_or(Reuse::Off, |amg| common_reuse(amg.comm()));
     let Some(amg) = amg.as_ref().filter(|_| reuse != Reuse::Off) else {
         let (timer, flag) = (Timer::start(), hypres());
         timer.end_setup(amg.map_or(SetupKind::Other, |_| SetupKind::Plain));
@@ -57,6 +57,20 @@ unsafe extern "C-unwind" fn lowsync_dropin_setup(
         amg.supply(reuse);
         Ok(())
     })
+}
+
+/// The mode that all ranks ask for, or else none. The Solve reports a bad or a differing value.
+/// Collective, because a launcher may pass a variable to the ranks of one node only.
+fn common_reuse(comm: Comm) -> Reuse {
+    let own = Environment::read().reuse(None).unwrap_or(Reuse::Off);
+    let code = own as i32 as f64;
+    let mut extremes = [code, -code];
+    comm.max(&mut extremes);
+    if extremes[0] == -extremes[1] {
+        own
+    } else {
+        Reuse::Off
+    }
 }
 
 /// Frees what lowsync keeps, and prints its summary, ahead of `HYPRE_Finalize`.

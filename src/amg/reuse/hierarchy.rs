@@ -51,7 +51,7 @@ impl Setup {
         (is_boomeramg && !amg.is_null()).then_some(Self { amg, a, b, x })
     }
 
-    pub(super) fn comm(&self) -> Comm {
+    pub fn comm(&self) -> Comm {
         // SAFETY: the matrix is live, and so is its communicator.
         unsafe { Comm::from_raw(sys::lowsync_matrix_describe(self.a).comm) }
     }
