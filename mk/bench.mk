@@ -13,9 +13,15 @@ bench-program: build
 	    $$(pkg-config --cflags-only-I PETSc | sed 's/-I/-isystem /g') bench/*.c -o $(BENCH) \
 	    -L$(OUT) -Wl,-rpath,$(OUT) -llowsync -lHYPRE $$(pkg-config --libs PETSc) -lm
 
+# `make demo` runs this one too, so it takes hypre's flags from an installed lowsync.
+STAGE := $(OUT)/stage
+STAGED = PKG_CONFIG_PATH="$(STAGE)/lib/pkgconfig" pkg-config lowsync --variable
+
 steps-program: build
-	mpicc -std=gnu11 -O2 -Wall -Wextra -Werror -isystem /usr/include/hypre bench/steps/steps.c \
-	    -o $(OUT)/steps -lHYPRE -lm
+	@scripts/packages pkg-config
+	@$(MAKE) --no-print-directory install PREFIX="$(STAGE)" LIBDIR=lib DESTDIR= >/dev/null
+	@$(CC) -std=gnu11 -O2 -Wall -Wextra -Werror $$($(STAGED) hypre_cflags | sed 's/-I/-isystem /g') \
+	    bench/steps/steps.c -o $(OUT)/steps $$($(STAGED) hypre_libs) -lm
 
 STEPS_RUN = bench/steps/run $(OUT)/steps $(OUT)/liblowsync_preload.so $(BENCH_RUN)
 
