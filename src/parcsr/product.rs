@@ -3,7 +3,10 @@
 //!
 //! True residuals do not come from here, so hypre's matvec checks every answer.
 
-use super::halo::{Halo, Parts};
+use super::{
+    halo::{Halo, Parts},
+    sparse::Csr,
+};
 use crate::host::team::{self, Shared};
 
 /// The rows that are worth a thread.
@@ -11,14 +14,53 @@ const SHARE: usize = 1024;
 
 /// Collective.
 pub(crate) fn multiply(a: &Parts<'_>, halo: &mut Halo, x: &[f64], y: &mut [f64], threads: usize) {
-    let (local, len, shared) = (a.local, y.len(), Shared(y.as_mut_ptr()));
-    let ghosts = halo.exchange_behind(a, x, || {
-        team::for_each(threads, len.div_ceil(SHARE), false, |share| {
-            let first = share * SHARE;
-            // SAFETY: each share is visited once, and has its own rows of y.
-            let y = unsafe { shared.slice(first, SHARE.min(len - first)) };
-            local.multiply(first, x, y);
-        });
-    });
+    let ghosts = halo.exchange_behind(a, x, || multiply_locally(a.local, x, y, threads));
     a.add_remote(1.0, ghosts, y);
+}
+
+fn multiply_locally(a: Csr<'_>, x: &[f64], y: &mut [f64], threads: usize) {
+    let (len, shared) = (y.len(), Shared(y.as_mut_ptr()));
+    team::for_each(threads, len.div_ceil(SHARE), false, |share| {
+        let first = share * SHARE;
+        // SAFETY: each share is visited once, and has its own rows of y.
+        let y = unsafe { shared.slice(first, SHARE.min(len - first)) };
+        a.multiply(first, x, y);
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use hypre_sys::{HYPRE_Int, lowsync_sparse};
+
+    use super::*;
+
+    #[test]
+    fn any_number_of_threads_gives_the_same_bits() {
+        let (len, mut rng) = (5 * SHARE + 7, fastrand::Rng::with_seed(1));
+        let x: Vec<f64> = (0..len).map(|_| rng.f64()).collect();
+        let (mut row_starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        let mut expected = vec![0.0; len];
+        for sum in &mut expected {
+            for _ in 0..rng.usize(..14) {
+                let (column, value) = (rng.usize(..len), rng.f64() - 0.5);
+                *sum += value * x[column];
+                columns.push(column as HYPRE_Int);
+                values.push(value);
+            }
+            row_starts.push(columns.len() as HYPRE_Int);
+        }
+        let raw = lowsync_sparse {
+            row_starts: row_starts.as_ptr(),
+            columns: columns.as_ptr(),
+            values: values.as_ptr(),
+            height: len,
+            width: len,
+        };
+        for threads in [1, 2, 5] {
+            let mut y = vec![f64::NAN; len];
+            // SAFETY: the arrays are a valid matrix, and outlive the call.
+            multiply_locally(unsafe { Csr::new(raw) }, &x, &mut y, threads);
+            assert_eq!(y, expected, "on {threads} threads");
+        }
+    }
 }
