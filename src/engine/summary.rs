@@ -24,6 +24,10 @@ pub(super) fn order() {
     unsafe { sys::lowsync_at_end(Some(print)) };
 }
 
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn lines(ledger: &Ledger) -> impl Iterator<Item = String> {
     let (solves, setups, plain) = (ledger.solves, ledger.setups, ledger.plain_setups);
     let [solving, setting_up] = [solves, setups].map(|total| total.time.as_secs_f64());
@@ -32,8 +36,10 @@ fn lines(ledger: &Ledger) -> impl Iterator<Item = String> {
         count => format!(", {count} of them with an earlier hierarchy"),
     };
     let totals = format!(
-        "summary: {} solves, {} steps, {solving:.3e} s; {} preconditioner setups, {setting_up:.3e} s{spared}",
-        solves.count, ledger.steps, setups.count,
+        "summary: {}, {}, {solving:.3e} s; {}, {setting_up:.3e} s{spared}",
+        counted(solves.count, "solve"),
+        counted(ledger.steps, "step"),
+        counted(setups.count, "preconditioner setup"),
     );
     let share = plain.time.as_secs_f64() / (solving + setting_up);
     let hint = (plain.count > 1 && share >= NOTABLE).then(|| {
