@@ -59,6 +59,7 @@ impl Factorization {
     pub fn start(&mut self, space: &mut Space, beta: f64) {
         self.basis.adopt(space, 0, beta);
         (self.unit, self.overlap, self.steps, self.closed) = (1.0, 0.0, 0, 0);
+        self.span = (f64::INFINITY, 0.0);
     }
 
     /// Opens a column of H and returns its index.
@@ -95,9 +96,6 @@ impl Factorization {
             let column = &mut self.hessenberg[j - 1];
             column[j] = subdiagonal;
             let size = norm(column);
-            if j == 1 {
-                self.span = (size, size);
-            }
             self.span = (self.span.0.min(size), self.span.1.max(size));
             if subdiagonal == 0.0 || (subdiagonal <= BREAKDOWN * size && !self.is_badly_scaled()) {
                 return Err(Interrupt::Breakdown);
@@ -110,7 +108,7 @@ impl Factorization {
     pub fn is_badly_scaled(&self) -> bool {
         let (least, largest) = self.span;
         // A column at rounding level stands for a null vector, and not for a scale.
-        self.closed > 0 && largest > BAD_SCALING * least && BREAKDOWN * largest < least
+        largest > BAD_SCALING * least && BREAKDOWN * largest < least
     }
 
     /// h = the measured dots of `q` with the newest vector.

@@ -47,8 +47,8 @@ impl Solve<'_> {
 
     /// Begins a detour from a speck of x, so that each fresh start rounds in its own way.
     pub(super) fn start_afresh(&mut self) -> Result<(), Interrupt> {
-        let (space, share) = (&mut self.space, 1e-6 / self.cycles as f64);
-        space.update(Vector::Solution, Vector::Detour, &[share, 0.0]);
+        let (space, speck) = (&mut self.space, 1e-6 / self.cycles as f64);
+        space.update(Vector::Solution, Vector::Detour, &[speck, 0.0]);
         space.residual(Vector::Detour, 0);
         let share = space.share(Vector::Basis(0));
         let norms = space.norms([share]);
