@@ -21,25 +21,6 @@ use std::{
 use flags::Flags;
 use locate::Hypre;
 
-const SHIM: &[&str] = &[
-    "amg.c",
-    "amg_known.c",
-    "baseline.c",
-    "callback.c",
-    "comm.c",
-    "device.c",
-    "dropin.c",
-    "halo.c",
-    "hierarchy.c",
-    "identity.c",
-    "krylov.c",
-    "lifetime.c",
-    "parcsr.c",
-    "probe.c",
-    "runtime.c",
-    "team.c",
-];
-
 fn main() -> ExitCode {
     match build() {
         Ok(()) => ExitCode::SUCCESS,
@@ -120,10 +101,19 @@ fn find_hypre(_: &Path) -> Result<Hypre, String> {
     Ok(hypre)
 }
 
+/// The shim's sources or public headers, in a fixed order. Its own headers are in `private/`.
+fn shim_files(extension: &str) -> Result<Vec<PathBuf>, String> {
+    let entries = fs::read_dir("shim").map_err(|e| format!("shim: {e}"))?;
+    let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    files.retain(|path| path.extension().is_some_and(|found| found == extension));
+    files.sort();
+    Ok(files)
+}
+
 /// Returns the OpenMP runtime that the shim needs, if the compiler has one.
 fn compile_shim(includes: &[PathBuf]) -> Result<Flags, String> {
     let mut cc = cc::Build::new();
-    cc.files(SHIM.iter().map(|file| format!("shim/{file}")));
+    cc.files(shim_files("c")?);
     cc.warnings_into_errors(true);
     // An exception from a callback passes through the shim.
     cc.flag("-fexceptions");
@@ -146,10 +136,10 @@ fn compile_shim(includes: &[PathBuf]) -> Result<Flags, String> {
 fn generate_bindings(includes: &[PathBuf], out: &Path) -> Result<(), String> {
     // A threaded hypre includes omp.h, which libclang may lack and the bindings do not need.
     fs::write(out.join("omp.h"), "").map_err(|e| e.to_string())?;
+    let headers = shim_files("h")?;
     bindgen::builder()
         .clang_arg(format!("-I{}", out.display()))
-        .header("shim/shim.h")
-        .header("shim/reuse.h")
+        .headers(headers.iter().map(|path| path.to_string_lossy()))
         .clang_args(includes.iter().map(|dir| format!("-I{}", dir.display())))
         .allowlist_function("HYPRE_(IJ|ParCSR|ParVector|BoomerAMG|ILU|(CO|Flex)?GMRES).*")
         .allowlist_function("HYPRE_(GetError|ClearError|ClearAllErrors)")

@@ -1,6 +1,6 @@
 /* BoomerAMG, as lowsync's own cycle sees it. */
 #include "_hypre_parcsr_ls.h"
-#include "shim.h"
+#include "cycle.h"
 
 /* The loader gives a function one address in the whole process, even where that is a PLT entry of
  * the program. Hybrid passes the internal name. */

@@ -1,6 +1,6 @@
 /* The stream, the memory and the start of a CUDA build of hypre. No other build has CUDA vectors. */
 #include "_hypre_parcsr_mv.h"
-#include "shim.h"
+#include "device.h"
 
 #ifdef HYPRE_USING_CUDA
 /* hypre_HandleComputeStream ends in this C++ function, the only one on its way that every release

@@ -1,5 +1,5 @@
 /* What the drop-in needs to know about a solver that the program made with hypre. */
-#include "families.h"
+#include "private/families.h"
 #include "reuse.h"
 
 typedef void (*any_fn)(void);

@@ -1,7 +1,7 @@
 /* A ParCSR matrix's arrays, and its exchanges with other ranks. The messages are those of hypre's own
  * matvec, so ranks that use either can exchange them. */
 #include "_hypre_parcsr_mv.h"
-#include "shim.h"
+#include "cycle.h"
 
 static lowsync_sparse csr_of(hypre_CSRMatrix *M)
 {

@@ -3,7 +3,7 @@
  * A borrower gets matrix headers that own no data, and copies of the small parts. It is then an
  * ordinary handle, which hypre can solve with, set up again and destroy. The last two free the
  * communicator of its coarse solve, after the headers, and that tells us when the loan is over. */
-#include "amg_fields.h"
+#include "private/amg_fields.h"
 
 #define HOST HYPRE_MEMORY_HOST
 

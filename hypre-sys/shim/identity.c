@@ -2,7 +2,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "amg_fields.h"
+#include "private/amg_fields.h"
 
 bool lowsync_is_boomeramg_setup(HYPRE_PtrToParSolverFcn setup)
 {

@@ -1,7 +1,7 @@
 /* Options and results in the structs of hypre's GMRES, FlexGMRES and COGMRES. */
 #include <math.h>
 
-#include "families.h"
+#include "private/families.h"
 
 lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
 {

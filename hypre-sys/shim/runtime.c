@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "_hypre_utilities.h"
-#include "shim.h"
+#include "device.h"
 
 bool lowsync_mpi_start(void)
 {

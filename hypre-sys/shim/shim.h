@@ -106,61 +106,6 @@ void lowsync_vector_clear(HYPRE_ParVector v);
 void lowsync_residual(HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x,
                       HYPRE_ParVector r);
 
-/* device.c: for vectors in LOWSYNC_MEMORY_CUDA. */
-
-typedef struct {
-    void *stream;
-    bool managed;
-    /* The allocator may have room that the driver counts as used. */
-    bool pooled;
-    /* hypre waits for each of its kernels, because host code may read their results. */
-    bool synchronous;
-} lowsync_device_info;
-
-lowsync_device_info lowsync_device_describe(void);
-/* hypre aborts the job if this fails. */
-void *lowsync_device_allocate(size_t bytes);
-void lowsync_device_free(void *memory);
-/* Copies `count` values one way, after the work that hypre has queued. */
-void lowsync_device_copy(double *device, double *host, size_t count, bool to_device);
-
-/* Whether hypre is a CUDA build. Only then may the following be called. */
-bool lowsync_device_is_cuda(void);
-/* Deals the devices of each node out to its ranks. Collective, after MPI starts and before hypre. */
-void lowsync_device_bind(void);
-/* Readies hypre's streams and libraries, and makes it work on the device. */
-void lowsync_device_start(void);
-/* Whether hypre makes its objects, and works on them, on the device or on the host. */
-void lowsync_device_select(bool on_device);
-void lowsync_device_migrate(HYPRE_ParCSRMatrix A);
-
-/* halo.c */
-
-/* The arrays may be null if there are no entries. */
-typedef struct {
-    const HYPRE_Int *row_starts, *columns;
-    const double *values;
-    size_t height, width;
-} lowsync_sparse;
-
-/* A rank's rows, split by the owner of the column. `remote` numbers its columns as the halo does. */
-typedef struct {
-    lowsync_sparse local, remote;
-    /* Of `local`, or all zeros unless hypre has kept it. */
-    lowsync_sparse transpose;
-} lowsync_parts;
-
-/* False if only hypre can multiply by A as it stands. */
-bool lowsync_parts_of(HYPRE_ParCSRMatrix A, lowsync_parts *parts);
-/* The values that this rank receives, and then sends. The first call on a matrix is collective, like
- * its first matvec. */
-size_t lowsync_halo_size(HYPRE_ParCSRMatrix A);
-/* Begins to exchange x with the neighbours, through `halo`. */
-void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo);
-void lowsync_halo_wait(void *exchange);
-/* The transpose of an exchange: adds the halo's values to their owners' y. */
-void lowsync_halo_return(HYPRE_ParCSRMatrix A, double *halo, double *y);
-
 /* krylov.c: hypre's three GMRES structs. A lowsync handle is an ordinary one of the first kind. */
 
 typedef enum { LOWSYNC_GMRES, LOWSYNC_FLEXGMRES, LOWSYNC_COGMRES } lowsync_family;
@@ -254,52 +199,6 @@ int lowsync_krylov_rank(lowsync_family family, HYPRE_Solver solver, void *A);
 void lowsync_basis_release(lowsync_family family, HYPRE_Solver solver);
 /* Does nothing unless the basis was released. */
 void lowsync_basis_restore(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like);
-
-/* amg.c */
-
-/* Whether a preconditioner with this solve function has a BoomerAMG handle for its data. */
-bool lowsync_is_boomeramg(HYPRE_PtrToParSolverFcn solve);
-
-typedef struct {
-    int type, sweeps;
-    bool is_cf_ordered;
-} lowsync_relaxation;
-
-/* All that shapes one application of BoomerAMG. */
-typedef struct {
-    /* 0 before a Setup. */
-    size_t levels;
-    /* The last one also serves a hierarchy of one level. */
-    lowsync_relaxation down, up, coarsest;
-    bool iterates, reports, is_v_cycle, is_additive, is_blocked, is_weighted;
-    bool has_complex_smoother, has_relax_points, has_coarse_solver, has_own_restriction;
-    /* A vector that the cycle may overwrite. */
-    double *scratch;
-    size_t scratch_size;
-} lowsync_amg_settings;
-
-/* The arrays have a value for each local row, or are null. */
-typedef struct {
-    /* P is null on the coarsest level. */
-    HYPRE_ParCSRMatrix A, P;
-    const double *l1_norms;
-    const HYPRE_Int *cf_marker;
-    /* Null on the finest level. */
-    double *f, *u;
-} lowsync_amg_level;
-
-lowsync_amg_settings lowsync_amg_settings_of(HYPRE_Solver amg);
-/* `A` takes the place of the finest matrix, as in hypre's Solve. */
-lowsync_amg_level lowsync_amg_level_of(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, size_t level);
-/* Solves for the coarsest level's u by Gaussian elimination. Collective. */
-void lowsync_amg_eliminate(HYPRE_Solver amg);
-/* hypre's own cycle from u = 0, which the handle's counts of iterations leave out. Collective. */
-void lowsync_amg_reference(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector f,
-                           HYPRE_ParVector u);
-/* Whether hypre's l1-Jacobi saves the exchange of a zero guess, as none of its other smoothers do. */
-bool lowsync_amg_jacobi_skips_zeros(void);
-/* Leaves in the handle what hypre's Solve with A would. */
-void lowsync_amg_record(HYPRE_Solver amg, HYPRE_ParCSRMatrix A);
 
 /* amg_known.c */
 

@@ -3,7 +3,7 @@
 #define LOWSYNC_FAMILIES_H
 
 #include "_hypre_parcsr_ls.h"
-#include "shim.h"
+#include "../shim.h"
 
 /* Sources after 3.1 keep its number. With this macro, each Krylov struct starts with the functions
  * that run it, and FlexGMRES prints as GMRES does. */

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "_hypre_parcsr_ls.h"
-#include "reuse.h"
+#include "../reuse.h"
 
 typedef hypre_ParAMGData Amg;
 
