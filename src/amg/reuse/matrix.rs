@@ -15,6 +15,32 @@ const LEAST_SUM: f64 = 1e-3;
 /// Puts a change in a row's proportions on a par with one in the logarithm of its size.
 const SHAPE_WEIGHT: f64 = 4.0;
 
+/// What reuse knows of a rank's rows.
+#[allow(dead_code)]
+pub(super) struct Summary {
+    /// Equal only for the same bits. A matrix on a device has one only if it was asked for.
+    pub digest: Option<u128>,
+    pub sketch: Sketch,
+    pub entries: usize,
+}
+
+#[allow(dead_code)]
+impl Summary {
+    /// `None` where only hypre can read the rows.
+    ///
+    /// # Safety
+    /// `a` is an assembled matrix.
+    pub unsafe fn of(a: HYPRE_ParCSRMatrix, _needs_digest: bool) -> Option<Self> {
+        // SAFETY: the caller's promise.
+        let rows = unsafe { Rows::of(a) }?;
+        Some(Self {
+            digest: Some(rows.digest()),
+            sketch: rows.sketch(),
+            entries: rows.entries(),
+        })
+    }
+}
+
 /// A rank's rows of a ParCSR matrix.
 pub(super) struct Rows<'a> {
     parts: Parts<'a>,
