@@ -1,212 +1,283 @@
 /* A pressure solver in plain hypre, with Nalu-Wind's habits and production settings: each time step
  * makes a new matrix, GMRES and BoomerAMG. It knows nothing of lowsync.
  *
- * Usage: steps same|drift|jump|unrelated SIDE STEPS
- * Prints the seconds from Create to Destroy, the GMRES steps and the worst true residual. */
-#include <math.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "HYPRE.h"
+ * Prints the seconds from Create to Destroy, the iterations and the worst true residual. */
 #include "HYPRE_parcsr_ls.h"
+#include "_hypre_parcsr_mv.h"
+#include "pressure.h"
+#include "production.h"
 
-#define TOLERANCE 1e-5
+static const char USAGE[] =
+    "usage: steps same|drift|jump|unrelated SIDE STEPS [CALLER] [OPTION...]\n"
+    "callers:\n"
+    "  gmres      GMRES, whose Setup sets BoomerAMG up (the default)\n"
+    "  direct     BoomerAMG's own Setup, and then GMRES\n"
+    "  ilu        GMRES, with ILU(0) as the finest level's smoother\n"
+    "  by-hand    GMRES, with one Setup for all time steps\n"
+    "  pcg        PCG, with l1-Jacobi as the smoother\n"
+    "  bicgstab   BiCGSTAB\n"
+    "  amg        BoomerAMG alone\n"
+    "options:\n"
+    "  restart=N  of GMRES (default: 40)\n"
+    "  new-comm   a new communicator at every time step\n"
+    "  device     matrices and vectors in device memory\n" SHARED_OPTIONS;
 
-static int side, steps, step;
+static int restart = 40;
+static bool has_new_comm, is_on_device;
 
-/* A repeatable number in [0, 1). */
-static double noise(uint64_t bits)
+typedef struct {
+    MPI_Comm comm;
+    HYPRE_IJMatrix matrix;
+    HYPRE_IJVector rhs, guess;
+    HYPRE_ParCSRMatrix A;
+    HYPRE_ParVector b, x;
+} System;
+
+static HYPRE_ParVector zeros(MPI_Comm comm, HYPRE_IJVector *owner)
 {
-    for (int round = 0; round < 3; round++) {
-        bits = (bits + 1) * 0x9e3779b97f4a7c15u;
-        bits ^= bits >> 29;
-    }
-    return ldexp((double)(bits >> 11), -53);
-}
-
-/* A blob on a rotor that has turned by `angle`, at a point of the unit cube. */
-static double blob(const double *p, double angle)
-{
-    double x = p[0] - 0.4, y = p[1] - 0.5 - 0.25 * cos(angle), z = p[2] - 0.5 - 0.25 * sin(angle);
-    return exp(-(x * x + y * y + z * z) / 0.02);
-}
-
-/* The coefficient at a point, in each scenario. */
-
-static double same(const double *p)
-{
-    return 1 + 2 * blob(p, 0);
-}
-
-static double drift(const double *p)
-{
-    return 1 + 2 * blob(p, 0.02 * step);
-}
-
-static double jump(const double *p)
-{
-    return same(p) * (2 * step >= steps && blob(p, 0) > 0.05 ? 1e4 : 1);
-}
-
-static double unrelated(const double *p)
-{
-    int block = (int)(6 * p[0]) + 6 * (int)(6 * p[1]) + 36 * (int)(6 * p[2]);
-    return pow(100, noise((uint64_t)step << 32 | (uint64_t)block));
-}
-
-static double (*coefficient)(const double *);
-
-static void locate(int row, double *p)
-{
-    for (int axis = 0; axis < 3; axis++, row /= side) {
-        p[axis] = (row % side + 0.5) / side;
-    }
-}
-
-/* Diffusion between closed walls, with an outflow on the far side in x. */
-static HYPRE_IJMatrix assemble(int first, int end)
-{
-    HYPRE_IJMatrix A;
-    HYPRE_IJMatrixCreate(MPI_COMM_WORLD, first, end - 1, first, end - 1, &A);
-    HYPRE_IJMatrixSetObjectType(A, HYPRE_PARCSR);
-    HYPRE_IJMatrixInitialize(A);
-    for (int row = first; row < end; row++) {
-        HYPRE_BigInt columns[7] = {row};
-        HYPRE_Int count = 1;
-        double values[7] = {0}, p[3];
-        locate(row, p);
-        double here = coefficient(p);
-        for (int stride = 1; stride < side * side * side; stride *= side) {
-            for (int direction = -1; direction <= 1; direction += 2) {
-                int place = row / stride % side + direction;
-                if (place >= 0 && place < side) {
-                    locate(row + direction * stride, p);
-                    double face = 2 / (1 / here + 1 / coefficient(p));
-                    columns[count] = row + direction * stride;
-                    values[count++] = -face;
-                    values[0] += face;
-                } else if (stride == 1 && place == side) {
-                    values[0] += 2 * here;
-                }
-            }
-        }
-        HYPRE_IJMatrixSetValues(A, 1, &count, columns, columns, values);
-    }
-    HYPRE_IJMatrixAssemble(A);
-    return A;
-}
-
-/* A source that turns with the rotor, and turbulence, both times `scale`. */
-static HYPRE_IJVector source(int first, int end, double scale)
-{
-    HYPRE_IJVector v;
-    HYPRE_IJVectorCreate(MPI_COMM_WORLD, first, end - 1, &v);
-    HYPRE_IJVectorSetObjectType(v, HYPRE_PARCSR);
-    HYPRE_IJVectorInitialize(v);
-    for (HYPRE_BigInt row = first; row < end; row++) {
-        double p[3], turbulence = noise((uint64_t)row << 32 | (uint64_t)step) - 0.5;
-        locate((int)row, p);
-        double value = scale * (blob(p, 0.02 * step) - blob(p, 0.02 * step + 0.3) + turbulence);
-        HYPRE_IJVectorSetValues(v, 1, &row, &value);
-    }
-    HYPRE_IJVectorAssemble(v);
+    void *v;
+    HYPRE_IJVectorCreate(comm, first, end - 1, owner);
+    HYPRE_IJVectorSetObjectType(*owner, HYPRE_PARCSR);
+    HYPRE_IJVectorInitialize_v2(*owner, HYPRE_MEMORY_HOST);
+    HYPRE_IJVectorAssemble(*owner);
+    HYPRE_IJVectorGetObject(*owner, &v);
     return v;
 }
 
-static HYPRE_Solver production_amg(void)
+static System assemble(void)
+{
+    System s = {.comm = MPI_COMM_WORLD};
+    if (has_new_comm) {
+        MPI_Comm_dup(MPI_COMM_WORLD, &s.comm);
+    }
+    s.b = zeros(s.comm, &s.rhs), s.x = zeros(s.comm, &s.guess);
+    HYPRE_IJMatrixCreate(s.comm, first, end - 1, first, end - 1, &s.matrix);
+    HYPRE_IJMatrixSetObjectType(s.matrix, HYPRE_PARCSR);
+    HYPRE_Int *lengths = malloc((size_t)(end - first + 1) * sizeof *lengths);
+    for (int i = 0; i < end - first; i++) {
+        lengths[i] = STENCIL;
+    }
+    HYPRE_IJMatrixSetRowSizes(s.matrix, lengths);
+    free(lengths);
+    HYPRE_IJMatrixInitialize_v2(s.matrix, HYPRE_MEMORY_HOST);
+    Row *rows = local_rows();
+    for (HYPRE_BigInt row = first; row < end; row++) {
+        const Row *r = &rows[row - first];
+        HYPRE_BigInt columns[STENCIL];
+        for (int k = 0; k < r->count; k++) {
+            columns[k] = r->columns[k];
+        }
+        HYPRE_IJMatrixSetValues(s.matrix, 1, &(HYPRE_Int){r->count}, &row, columns, r->values);
+        HYPRE_IJVectorSetValues(s.rhs, 1, &row, &(double){source((int)row)});
+    }
+    free(rows);
+    HYPRE_IJMatrixAssemble(s.matrix);
+    HYPRE_IJVectorAssemble(s.rhs);
+    void *A;
+    HYPRE_IJMatrixGetObject(s.matrix, &A);
+    s.A = A;
+    if (is_on_device) {
+        hypre_ParCSRMatrixMigrate(s.A, HYPRE_MEMORY_DEVICE);
+        hypre_ParVectorMigrate(s.b, HYPRE_MEMORY_DEVICE);
+        hypre_ParVectorMigrate(s.x, HYPRE_MEMORY_DEVICE);
+    }
+    return s;
+}
+
+static void discard(System *s)
+{
+    HYPRE_IJVectorDestroy(s->guess);
+    HYPRE_IJVectorDestroy(s->rhs);
+    HYPRE_IJMatrixDestroy(s->matrix);
+    if (has_new_comm) {
+        MPI_Comm_free(&s->comm);
+    }
+}
+
+static HYPRE_Solver one_v_cycle(void)
 {
     HYPRE_Solver amg;
     HYPRE_BoomerAMGCreate(&amg);
     HYPRE_BoomerAMGSetMaxIter(amg, 1);
     HYPRE_BoomerAMGSetTol(amg, 0);
-    HYPRE_BoomerAMGSetRelaxType(amg, 11);
-    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
-    HYPRE_BoomerAMGSetRelaxOrder(amg, 0);
-    HYPRE_BoomerAMGSetCoarsenType(amg, 8);
-    HYPRE_BoomerAMGSetStrongThreshold(amg, 0.32);
-    HYPRE_BoomerAMGSetInterpType(amg, 6);
-    HYPRE_BoomerAMGSetPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetTruncFactor(amg, 0.42);
-    HYPRE_BoomerAMGSetAggNumLevels(amg, 1);
-    HYPRE_BoomerAMGSetAggInterpType(amg, 7);
-    HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
+    set_production(amg);
     return amg;
 }
 
-static HYPRE_Int solve(HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x)
+static HYPRE_Solver set_up_gmres(const System *s, HYPRE_Solver amg, HYPRE_PtrToParSolverFcn setup)
 {
-    HYPRE_Solver gmres, amg = production_amg();
-    HYPRE_Int iterations;
-    HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &gmres);
-    HYPRE_ParCSRGMRESSetKDim(gmres, 40);
-    HYPRE_ParCSRGMRESSetMaxIter(gmres, 200);
+    HYPRE_Solver gmres;
+    HYPRE_ParCSRGMRESCreate(s->comm, &gmres);
+    HYPRE_ParCSRGMRESSetKDim(gmres, restart);
+    HYPRE_ParCSRGMRESSetMaxIter(gmres, MOST_ITERATIONS);
     HYPRE_ParCSRGMRESSetTol(gmres, TOLERANCE);
-    HYPRE_ParCSRGMRESSetPrecond(gmres, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
-    HYPRE_ParCSRGMRESSetup(gmres, A, b, x);
-    HYPRE_ParCSRGMRESSolve(gmres, A, b, x);
+    HYPRE_ParCSRGMRESSetPrecond(gmres, HYPRE_BoomerAMGSolve, setup, amg);
+    HYPRE_ParCSRGMRESSetup(gmres, s->A, s->b, s->x);
+    return gmres;
+}
+
+/* Destroys both handles if this is their last solve. */
+static HYPRE_Int run_gmres(const System *s, HYPRE_Solver gmres, HYPRE_Solver amg, bool is_last)
+{
+    HYPRE_Int iterations;
+    HYPRE_ParCSRGMRESSolve(gmres, s->A, s->b, s->x);
     HYPRE_ParCSRGMRESGetNumIterations(gmres, &iterations);
-    HYPRE_ParCSRGMRESDestroy(gmres);
+    if (is_last) {
+        HYPRE_ParCSRGMRESDestroy(gmres);
+        HYPRE_BoomerAMGDestroy(amg);
+    }
+    return iterations;
+}
+
+/* The callers. Each solves one time step's system, and returns its iterations. */
+
+static HYPRE_Int by_gmres(const System *s)
+{
+    HYPRE_Solver amg = one_v_cycle();
+    return run_gmres(s, set_up_gmres(s, amg, HYPRE_BoomerAMGSetup), amg, true);
+}
+
+static HYPRE_Int no_setup(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x)
+{
+    (void)amg, (void)A, (void)b, (void)x;
+    return 0;
+}
+
+static HYPRE_Int by_direct_setup(const System *s)
+{
+    HYPRE_Solver amg = one_v_cycle();
+    HYPRE_BoomerAMGSetup(amg, s->A, s->b, s->x);
+    return run_gmres(s, set_up_gmres(s, amg, no_setup), amg, true);
+}
+
+static HYPRE_Int by_gmres_with_ilu(const System *s)
+{
+    HYPRE_Solver amg = one_v_cycle();
+    HYPRE_BoomerAMGSetSmoothType(amg, 5);
+    HYPRE_BoomerAMGSetSmoothNumLevels(amg, 1);
+    return run_gmres(s, set_up_gmres(s, amg, HYPRE_BoomerAMGSetup), amg, true);
+}
+
+static HYPRE_Int by_hand(const System *s)
+{
+    static HYPRE_Solver gmres, amg;
+    if (step == 0) {
+        amg = one_v_cycle();
+        gmres = set_up_gmres(s, amg, HYPRE_BoomerAMGSetup);
+    }
+    return run_gmres(s, gmres, amg, step + every >= steps);
+}
+
+static HYPRE_Int by_pcg(const System *s)
+{
+    HYPRE_Solver pcg, amg = one_v_cycle();
+    HYPRE_Int iterations;
+    HYPRE_BoomerAMGSetRelaxType(amg, 18);
+    HYPRE_ParCSRPCGCreate(s->comm, &pcg);
+    HYPRE_ParCSRPCGSetTwoNorm(pcg, 1);
+    HYPRE_ParCSRPCGSetMaxIter(pcg, MOST_ITERATIONS);
+    HYPRE_ParCSRPCGSetTol(pcg, TOLERANCE);
+    HYPRE_ParCSRPCGSetPrecond(pcg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
+    HYPRE_ParCSRPCGSetup(pcg, s->A, s->b, s->x);
+    HYPRE_ParCSRPCGSolve(pcg, s->A, s->b, s->x);
+    HYPRE_ParCSRPCGGetNumIterations(pcg, &iterations);
+    HYPRE_ParCSRPCGDestroy(pcg);
     HYPRE_BoomerAMGDestroy(amg);
     return iterations;
 }
 
+static HYPRE_Int by_bicgstab(const System *s)
+{
+    HYPRE_Solver bicgstab, amg = one_v_cycle();
+    HYPRE_Int iterations;
+    HYPRE_ParCSRBiCGSTABCreate(s->comm, &bicgstab);
+    HYPRE_ParCSRBiCGSTABSetMaxIter(bicgstab, MOST_ITERATIONS);
+    HYPRE_ParCSRBiCGSTABSetTol(bicgstab, TOLERANCE);
+    HYPRE_ParCSRBiCGSTABSetPrecond(bicgstab, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
+    HYPRE_ParCSRBiCGSTABSetup(bicgstab, s->A, s->b, s->x);
+    HYPRE_ParCSRBiCGSTABSolve(bicgstab, s->A, s->b, s->x);
+    HYPRE_ParCSRBiCGSTABGetNumIterations(bicgstab, &iterations);
+    HYPRE_ParCSRBiCGSTABDestroy(bicgstab);
+    HYPRE_BoomerAMGDestroy(amg);
+    return iterations;
+}
+
+static HYPRE_Int by_amg_alone(const System *s)
+{
+    HYPRE_Solver amg = one_v_cycle();
+    HYPRE_Int iterations;
+    HYPRE_BoomerAMGSetMaxIter(amg, MOST_ITERATIONS);
+    HYPRE_BoomerAMGSetTol(amg, TOLERANCE);
+    HYPRE_BoomerAMGSetup(amg, s->A, s->b, s->x);
+    HYPRE_BoomerAMGSolve(amg, s->A, s->b, s->x);
+    HYPRE_BoomerAMGGetNumIterations(amg, &iterations);
+    HYPRE_BoomerAMGDestroy(amg);
+    return iterations;
+}
+
+static HYPRE_Int (*solve)(const System *) = by_gmres;
+
+static bool read_option(const char *word)
+{
+    const struct {
+        const char *name;
+        HYPRE_Int (*caller)(const System *);
+        bool *flag;
+    } words[] = {{"gmres", by_gmres, NULL},         {"direct", by_direct_setup, NULL},
+                 {"ilu", by_gmres_with_ilu, NULL},  {"by-hand", by_hand, NULL},
+                 {"pcg", by_pcg, NULL},             {"bicgstab", by_bicgstab, NULL},
+                 {"amg", by_amg_alone, NULL},       {"new-comm", NULL, &has_new_comm},
+                 {"device", NULL, &is_on_device}};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        if (strcmp(word, words[i].name) == 0) {
+            if (words[i].flag) {
+                *words[i].flag = true;
+            } else {
+                solve = words[i].caller;
+            }
+            return true;
+        }
+    }
+    return read_shared_option(word) || (sscanf(word, "restart=%d", &restart) == 1 && restart > 0);
+}
+
 /* Overwrites b. */
-static double true_residual(HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x)
+static double true_residual(const System *s)
 {
     double before, after;
-    HYPRE_ParVectorInnerProd(b, b, &before);
-    HYPRE_ParCSRMatrixMatvec(-1, A, x, 1, b);
-    HYPRE_ParVectorInnerProd(b, b, &after);
+    HYPRE_ParVectorInnerProd(s->b, s->b, &before);
+    HYPRE_ParCSRMatrixMatvec(-1, s->A, s->x, 1, s->b);
+    HYPRE_ParVectorInnerProd(s->b, s->b, &after);
     return sqrt(after / before);
 }
 
 int main(int argc, char **argv)
 {
-    const char *names[] = {"same", "drift", "jump", "unrelated"};
-    double (*fields[])(const double *) = {same, drift, jump, unrelated};
-    for (int i = 0; i < 4 && argc == 4; i++) {
-        coefficient = strcmp(argv[1], names[i]) ? coefficient : fields[i];
+    bool is_valid = read_scenario(argc, argv);
+    for (int i = 4; i < argc; i++) {
+        is_valid &= read_option(argv[i]);
     }
-    if (!coefficient || (side = atoi(argv[2])) < 2 || side > 1000 || (steps = atoi(argv[3])) < 1) {
-        fputs("usage: steps same|drift|jump|unrelated SIDE STEPS\n", stderr);
+    /* Handles cannot outlive their communicator. */
+    if (!is_valid || (solve == by_hand && has_new_comm)) {
+        fputs(USAGE, stderr);
         return 2;
     }
-    int rank, ranks, iterations = 0;
     MPI_Init(&argc, &argv);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     HYPRE_Init();
-    int64_t rows = side * side * side;
-    int first = (int)(rows * rank / ranks), end = (int)(rows * (rank + 1) / ranks);
+    HYPRE_SetMemoryLocation(is_on_device ? HYPRE_MEMORY_DEVICE : HYPRE_MEMORY_HOST);
+    HYPRE_SetExecutionPolicy(is_on_device ? HYPRE_EXEC_DEVICE : HYPRE_EXEC_HOST);
+    share_rows();
 
-    double seconds = 0, worst = 0;
-    for (step = 0; step < steps; step++) {
-        HYPRE_IJMatrix matrix = assemble(first, end);
-        HYPRE_IJVector rhs = source(first, end, 1), guess = source(first, end, 0);
-        void *A, *b, *x;
-        HYPRE_IJMatrixGetObject(matrix, &A);
-        HYPRE_IJVectorGetObject(rhs, &b);
-        HYPRE_IJVectorGetObject(guess, &x);
-
-        MPI_Barrier(MPI_COMM_WORLD);
-        seconds -= MPI_Wtime();
-        iterations += (int)solve(A, b, x);
-        MPI_Barrier(MPI_COMM_WORLD);
-        seconds += MPI_Wtime();
-
-        double residual = true_residual(A, b, x);
-        worst = residual <= worst || isnan(worst) ? worst : residual;
-        HYPRE_IJVectorDestroy(guess);
-        HYPRE_IJVectorDestroy(rhs);
-        HYPRE_IJMatrixDestroy(matrix);
+    Totals totals = {0};
+    for (step = 0; step < steps; step += every) {
+        System s = assemble();
+        double start = time_on_all_ranks();
+        int iterations = (int)solve(&s);
+        double seconds = time_on_all_ranks() - start;
+        add_solve(&totals, seconds, iterations, true_residual(&s));
+        discard(&s);
     }
-    if (rank == 0) {
-        printf("%.4f %d %.3e\n", seconds, iterations, worst);
-    }
-    int has_failed = HYPRE_GetError() || !(worst <= 1.001 * TOLERANCE);
+    int has_failed = !report(totals) || HYPRE_GetError();
     HYPRE_Finalize();
     MPI_Finalize();
     return has_failed;

@@ -14,6 +14,8 @@ export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yi
 export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 # MPICH's ranks otherwise spin, even where they share a core.
 export MPIR_CVAR_ENABLE_HEAVY_YIELD=1
+# Some tests compile edited copies of bench/steps/steps.c, away from its headers.
+export C_INCLUDE_PATH=$root/bench/steps${C_INCLUDE_PATH:+:$C_INCLUDE_PATH}
 passed=0 failed=0 skipped=0
 
 # check CLAIM COMMAND...: a test, which fails at its first failing command.

@@ -1,17 +1,10 @@
 #include "stepping.h"
 
+#include "../../../bench/steps/production.h"
+
 void production(HYPRE_Solver amg)
 {
-    HYPRE_BoomerAMGSetRelaxType(amg, 11);
-    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
-    HYPRE_BoomerAMGSetCoarsenType(amg, 8);
-    HYPRE_BoomerAMGSetStrongThreshold(amg, 0.32);
-    HYPRE_BoomerAMGSetPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetTruncFactor(amg, 0.42);
-    HYPRE_BoomerAMGSetAggNumLevels(amg, 1);
-    HYPRE_BoomerAMGSetAggInterpType(amg, 7);
-    HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
+    set_production(amg);
 }
 
 Handles new_handles(const char *reuse, Settings settings)
