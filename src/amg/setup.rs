@@ -35,10 +35,10 @@ impl<'a> Preconditioner<'a> {
     /// If an option is out of range or not for this memory, the diagonal has a zero, or hypre's
     /// setup fails.
     pub fn amg(matrix: &'a Matrix<'a>, options: &AmgOptions) -> Result<Self> {
-        let reuse = Self::admit_amg(matrix, options).and(Environment::read().reuse(options.reuse));
-        let code = reuse.as_ref().map_or(0.0, |&reuse| f64::from(reuse as u8));
+        let reuse = options.reuse.unwrap_or_else(|| Environment::read().reuse);
+        let (code, admitted) = (f64::from(reuse as u8), Self::admit_amg(matrix, options));
         let mut codes = [code, -code, 0.0];
-        let reuse = matrix.comm().inner().agree_and_max(reuse, &mut codes)?;
+        matrix.comm().inner().agree_and_max(admitted, &mut codes)?;
         if codes[0] != -codes[1] {
             let message = "the ranks differ in LOWSYNC_REUSE, or in the option that overrides it";
             return Err(Error::new(ErrorKind::Configuration, message));

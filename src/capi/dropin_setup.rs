@@ -62,7 +62,7 @@ unsafe extern "C-unwind" fn lowsync_dropin_setup(
 /// The mode that all ranks ask for, or else none. The Solve reports a bad or a differing value.
 /// Collective, because a launcher may pass a variable to the ranks of one node only.
 fn common_reuse(comm: Comm) -> Reuse {
-    let own = Environment::read().reuse(None).unwrap_or(Reuse::Off);
+    let own = Environment::read().reuse;
     let code = own as i32 as f64;
     let mut extremes = [code, -code];
     comm.max(&mut extremes);

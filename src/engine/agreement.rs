@@ -5,11 +5,11 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use super::Plan;
+use super::{Plan, log};
 use crate::{
     amg::cycle::Ballot,
     parcsr::comm::Comm,
-    types::{Error, ErrorKind, Result},
+    types::{Error, ErrorKind, Result, environment::take_warnings},
 };
 
 /// The error for ranks that were configured differently. hypre's solvers never look, and often work.
@@ -23,7 +23,10 @@ pub(crate) fn disagreement() -> Error {
 
 /// The plan, if every rank has one like it, with each rank's needs made the needs of all.
 pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
-    let mut facts = [0.0; 8];
+    let mut facts = [0.0; 9];
+    let warnings = take_warnings();
+    // The first rank that has any prints its own.
+    let precedence = f64::from(!warnings.is_empty()) * (comm.size() - comm.rank()) as f64;
     if let Ok(plan) = &local {
         let [needs_setup, is_fallible] = [plan.needs_setup, plan.is_fallible].map(f64::from);
         let (fingerprint, tags) = (plan.fingerprint(), plan.printed_tags as f64);
@@ -37,9 +40,15 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
             cycle,
             may_change,
             0.0,
+            0.0,
         ];
     }
-    let plan = comm.agree_and_max(local, &mut facts)?;
+    facts[7] = precedence;
+    let plan = comm.agree_and_max(local, &mut facts);
+    if facts[7] == precedence {
+        log::warnings(warnings);
+    }
+    let plan = plan?;
     let [
         highest,
         minus_lowest,
@@ -48,7 +57,7 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
         tags,
         cycle,
         may_change,
-        _,
+        ..,
     ] = facts;
     if highest != -minus_lowest {
         return Err(disagreement());

@@ -171,6 +171,12 @@ pub(crate) fn line(text: fmt::Arguments<'_>) {
         .ok();
 }
 
+pub(crate) fn warnings(texts: Vec<String>) {
+    for text in texts {
+        line(format_args!("warning: {text}"));
+    }
+}
+
 /// The line that `LOWSYNC_VERBOSE` asks for.
 pub(super) fn summary(report: &Report) {
     let advice = match report.converged() {

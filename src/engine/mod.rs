@@ -187,7 +187,7 @@ impl Engine {
         let problem = unsafe { Problem::new(request, is_setup) }?;
         options.validate()?;
         options.flexible |= request.preconditioner.is_some_and(|p| p.modify.is_some());
-        let choices = self.environment.resolve(&options)?;
+        let choices = self.environment.resolve(&options);
         let resources = Resources::provide(&mut self.resources, &problem, &options, choices)?;
         let needs_setup = request.preconditioner.is_some_and(|p| {
             let is_stale = self.readiness != Readiness::For(problem.size());

@@ -2,10 +2,10 @@
 
 use pulp::Arch;
 
-use crate::types::{Result, environment::variable};
+use crate::types::environment::variable;
 
 /// The widest instruction set that the processor has and `LOWSYNC_SIMD` allows.
-pub(crate) fn arch() -> Result<Arch> {
+pub(crate) fn arch() -> Arch {
     let capped = variable("LOWSYNC_SIMD", |cap| match cap {
         "scalar" => Ok(Arch::Scalar),
         #[cfg(target_arch = "x86_64")]
@@ -14,14 +14,14 @@ pub(crate) fn arch() -> Result<Arch> {
         _ => Err(format!(
             "unknown value {cap:?}; choose from avx512, avx2, neon, scalar"
         )),
-    })?;
-    Ok(capped.unwrap_or_else(Arch::new))
+    });
+    capped.unwrap_or_else(Arch::new)
 }
 
 /// The instruction set that the CPU backend uses here: `AVX-512`, `AVX2`, `NEON` or `scalar`.
 /// `LOWSYNC_SIMD` caps it.
 pub fn simd_level() -> &'static str {
-    match arch().unwrap_or_else(|_| Arch::new()) {
+    match arch() {
         #[cfg(target_arch = "x86_64")]
         Arch::V4(_) => "AVX-512",
         #[cfg(target_arch = "x86_64")]

@@ -31,38 +31,72 @@ TEST(the_environment_sets_defaults_and_a_call_wins_over_it)
     discard(&t);
 }
 
-TEST(an_unknown_value_on_one_rank_lists_the_valid_ones_on_all)
+/* What two solvers write to standard error while a variable has this value on some ranks. */
+static char *errors_with(const char *name, const char *value, bool is_set)
+{
+    System t = assemble(tridiagonal(T_ROWS));
+    char *old = getenv(name) ? strdup(getenv(name)) : NULL;
+    given("%s=%s", name, value);
+    if (is_set) {
+        setenv(name, value, 1);
+    }
+    begin_capture(stderr);
+    for (int round = 0; round < 2; round++) {
+        fill(t.x, 0);
+        Outcome outcome = solve_once(new_solver(30, 1e-10), &t);
+        CHECK_CONVERGED(outcome, T_STEPS);
+    }
+    old ? setenv(name, old, 1) : unsetenv(name);
+    free(old);
+    discard(&t);
+    return end_capture();
+}
+
+TEST(a_bad_value_or_name_gives_one_warning_with_the_valid_ones_and_the_solves_run)
 {
     const char *cases[][3] = {{"LOWSYNC_VARIANT", "fast", "one-sync, "},
+                              {"LOWSYNC_VARIANT", "hypre", "drop-in"},
                               {"LOWSYNC_BACKEND", "gpu", "cpu, cuda"},
                               {"LOWSYNC_THREADS", "0", "from 1 to"},
                               {"LOWSYNC_THREADS", "two", "from 1 to"},
-                              {"LOWSYNC_VERBOSE", "yes", "0, 1"}};
-    System t = assemble(tridiagonal(T_ROWS));
+                              {"LOWSYNC_REUSE", "always", "off, same, auto"},
+                              {"LOWSYNC_SIMD", "sse9", "avx2"},
+                              {"LOWSYNC_VERBOSE", "loud", "0, 1"},
+                              {"LOWSYNC_RESUE", "auto", "mean LOWSYNC_REUSE?"},
+                              {"LOWSYNC_VERBOS", "1", "mean LOWSYNC_VERBOSE?"}};
     for (int i = 0; i < COUNT(cases); i++) {
-        HYPRE_Solver solver = solver_with(cases[i][0], is_last_rank() ? cases[i][1] : "");
-        CHECK(solve(solver, &t).flag == HYPRE_ERROR_GENERIC);
-        for (int part = 0; part < 3; part++) {
-            CHECK_CONTAINS(LS(GetLastError)(), cases[i][part]);
+        bool is_everywhere = i % 2;
+        char *text = errors_with(cases[i][0], cases[i][1], is_everywhere || is_last_rank());
+        if (is_everywhere ? rank == 0 : is_last_rank()) {
+            CHECK_CONTAINS(text, "lowsync: warning: ");
+            CHECK_CONTAINS(text, cases[i][0]);
+            CHECK_CONTAINS(text, cases[i][2]);
+            CHECK(strchr(text, '\n') == text + strlen(text) - 1);
+        } else {
+            CHECK(*text == '\0');
         }
-        LS(Destroy)(solver);
+        free(text);
     }
-    discard(&t);
 }
 
-TEST(an_unknown_cap_on_the_instruction_set_is_an_error)
+TEST(values_may_have_any_letter_case_and_switches_the_usual_words)
 {
-    System t = assemble(tridiagonal(T_ROWS));
-    char *old = strdup(getenv("LOWSYNC_SIMD") ? getenv("LOWSYNC_SIMD") : "");
-    setenv("LOWSYNC_SIMD", "sse9", 1);
-    HYPRE_Solver solver = new_solver(30, 1e-10);
-    LS(SetBackend)(solver, "cpu");
-    CHECK(solve(solver, &t).flag == HYPRE_ERROR_GENERIC);
-    CHECK_CONTAINS(LS(GetLastError)(), "avx2");
-    setenv("LOWSYNC_SIMD", old, 1);
-    free(old);
-    LS(Destroy)(solver);
-    discard(&t);
+    const char *cases[][3] = {{"LOWSYNC_VERBOSE", "True", "41 iterations"},
+                              {"LOWSYNC_VERBOSE", "ON", "41 iterations"},
+                              {"LOWSYNC_VERBOSE", "yes ", "41 iterations"},
+                              {"LOWSYNC_VERBOSE", "No", ""},
+                              {"LOWSYNC_REUSE", "Auto", ""},
+                              {"LOWSYNC_REUSE", "1", ""},
+                              {"LOWSYNC_REUSE", "false", ""},
+                              {"LOWSYNC_VARIANT", "ONE_SYNC", ""},
+                              {"LOWSYNC_ROOT", "/opt/lowsync", ""}};
+    for (int i = 0; i < COUNT(cases); i++) {
+        char *text = errors_with(cases[i][0], cases[i][1], true);
+        const char *expected = rank == 0 ? cases[i][2] : "";
+        CHECK_CONTAINS(text, expected);
+        CHECK(!strstr(text, "warning") && !*text == !*expected);
+        free(text);
+    }
 }
 
 TEST(verbose_writes_one_line_per_solve_on_the_first_rank)

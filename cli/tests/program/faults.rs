@@ -110,7 +110,9 @@ fn a_flag_out_of_range_is_named() {
 fn an_unknown_variant_in_the_environment_lists_the_valid_ones() {
     let folder = Folder::new();
     let mut command = folder.lowsync(2, "solve --problem poisson:3");
-    run(command.env("LOWSYNC_VARIANT", "fast")).assert_refused("choose from auto, mgs");
+    let exit = run(command.env("LOWSYNC_VARIANT", "fast"));
+    let warnings = exit.stderr.matches("choose from auto, mgs").count();
+    assert_eq!((exit.status, warnings), (0, 1), "{}", exit.stderr);
 }
 
 #[test]

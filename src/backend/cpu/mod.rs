@@ -65,7 +65,7 @@ impl Cpu {
             shape,
             storage,
             partials,
-            arch: Some(crate::host::simd::arch()?),
+            arch: Some(crate::host::simd::arch()),
             b: NonNull::dangling().as_ptr(),
             x: NonNull::dangling().as_ptr(),
             threads: 1,

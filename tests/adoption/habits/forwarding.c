@@ -102,13 +102,13 @@ TEST(an_error_is_printed_where_the_jobs_first_rank_does_not_solve)
         return;
     }
     System t = assemble_on(hypre_MPI_COMM_SELF, tridiagonal(T_ROWS));
-    EACH_FAMILY(f) {
+    EACH_DROP_IN(f) {
         given("%s", f->name);
-        setenv("LOWSYNC_THREADS", "many", 1);
+        setenv("LOWSYNC_THREADS", f->name, 1);
         Run r = run(ours(f, 30, 1e-8), &t);
         unsetenv("LOWSYNC_THREADS");
-        CHECK_EQUAL(r.flag, HYPRE_ERROR_GENERIC);
-        CHECK_CONTAINS(r.errors, "lowsync: error: LOWSYNC_THREADS");
+        CHECK(r.was_ours && r.flag == 0);
+        CHECK_CONTAINS(r.errors, "lowsync: warning: LOWSYNC_THREADS");
     }
 
     Solver solver = ours(C_API, 30, 1e-8);
