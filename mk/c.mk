@@ -1,12 +1,14 @@
 # The C API: its header, and its tests.
 
 TESTS += test-c test-simd
-FULL_TESTS += test-valgrind test-differential
+FULL_TESTS += test-valgrind test-differential test-nudged
 FULL_PACKAGES += valgrind
 
-.PHONY: header test-c test-simd test-differential test-valgrind
+.PHONY: header test-c test-simd test-nudged test-differential test-valgrind
 
 C_TESTS = LOWSYNC_LIB_DIR=$(OUT) MPIRUN="$(MPIRUN)" tests/c/run
+LIB_TESTS = $(CARGO) test --release --locked --workspace --lib
+HAS_AVX512 = $(shell grep -sow -m 1 avx512f /proc/cpuinfo)
 
 header: build-packages
 	UPDATE_HEADER=1 $(CARGO) test --release --locked --test header
@@ -14,12 +16,19 @@ header: build-packages
 test-c: build
 	$(C_TESTS)
 
-# Each instruction set rounds in its own way. The widest has run already.
+# Each instruction set rounds in its own way. The widest that the processor has has run already.
 test-simd: build
-	for level in $$(grep -qw avx512f /proc/cpuinfo && echo avx2) scalar; do \
+	$(if $(HAS_AVX512),$(LIB_TESTS) emulated_avx512 -- --ignored)
+	for level in $(if $(HAS_AVX512),avx2,avx512-emulated) scalar; do \
 	    export LOWSYNC_SIMD=$$level RANKS="1 2"; \
-	    $(CARGO) test --release --locked --workspace --lib tests:: && $(C_TESTS) || exit 1; \
+	    $(LIB_TESTS) tests:: && $(C_TESTS) || exit 1; \
 	done
+
+# A test that flips when b moves by one ulp would also flip on some processor.
+NUDGES ?= 1 2 3
+test-nudged: build
+	for seed in $(NUDGES); do NUDGE=$$seed $(LIB_TESTS) tests:: || exit 1; done
+	NUDGES="$(NUDGES)" RANKS="1 2" $(C_TESTS)
 
 test-differential: build
 	DIFFERENTIAL_CASES=20000 DIFFERENTIAL_FIRST=0 RANKS=2 $(C_TESTS) differential

@@ -10,12 +10,17 @@ pub(crate) fn arch() -> Arch {
         "scalar" => Ok(Arch::Scalar),
         #[cfg(target_arch = "x86_64")]
         "avx2" => Ok(pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3)),
-        _ if ["avx512", "avx2", "neon"].contains(&cap) => Ok(Arch::new()),
+        _ if ["avx512", "avx512-emulated", "avx2", "neon"].contains(&cap) => Ok(Arch::new()),
         _ => Err(format!(
             "unknown value {cap:?}; choose from avx512, avx2, neon, scalar"
         )),
     });
     capped.unwrap_or_else(Arch::new)
+}
+
+/// Whether the sweeps are to round as with AVX-512, whatever the processor. That is for tests.
+pub(crate) fn emulates_avx512() -> bool {
+    std::env::var_os("LOWSYNC_SIMD").is_some_and(|cap| cap.eq_ignore_ascii_case("avx512-emulated"))
 }
 
 /// The instruction set that the CPU backend uses here: `AVX-512`, `AVX2`, `NEON` or `scalar`.

@@ -38,7 +38,23 @@ pub struct Outcome {
 
 /// Values between −1 and 1.
 pub fn random_vector(rng: &mut Rng, len: usize) -> Vec<f64> {
-    (0..len).map(|_| 2.0 * rng.f64() - 1.0).collect()
+    nudged((0..len).map(|_| 2.0 * rng.f64() - 1.0).collect())
+}
+
+/// Moves each value by one ulp if `NUDGE` gives a seed, to expose tests that pass by luck.
+fn nudged(mut values: Vec<f64>) -> Vec<f64> {
+    if let Ok(Ok(seed @ 1..)) = std::env::var("NUDGE").map(|seed| seed.parse()) {
+        let mut rng = Rng::with_seed(seed);
+        let nudge = |v: &mut f64| {
+            *v = if rng.bool() {
+                v.next_up()
+            } else {
+                v.next_down()
+            }
+        };
+        values.iter_mut().for_each(nudge);
+    }
+    values
 }
 
 impl Problem {
@@ -48,7 +64,7 @@ impl Problem {
             rows: (0..n)
                 .map(|i| (0..n).map(|j| entry(i, j)).collect())
                 .collect(),
-            b: vec![1.0; n],
+            b: nudged(vec![1.0; n]),
             guess: vec![0.0; n],
             preconditioner: None,
         }

@@ -18,7 +18,7 @@ TEST_EACH_VARIANT(a_zero_rhs_reports_itself_and_not_the_solve_before)
 TEST_EACH_VARIANT(an_exact_guess_is_left_alone)
 {
     System s = assemble(diagonal(10, 1));
-    fill(s.x, 1);
+    HYPRE_ParVectorCopy(s.b, s.x);
     for (int i = 0; i < 2; i++) {
         Outcome o = solve_once(new_solver(30, i ? 0 : 1e-10), &s);
         CHECK(o.converged && o.iterations == 0);

@@ -23,14 +23,6 @@ static double uniform(int seed, int draw)
 
 #define PICK(array, seed, draw) (array)[(int)(uniform(seed, draw) * COUNT(array))]
 
-static void nudge(System *s, const HYPRE_ParVector original, int seed)
-{
-    for (int i = 0; i < s->local_rows; i++) {
-        double value = values(original)[i], direction = noise(s->first + i, seed);
-        values(s->b)[i] = value == 0 ? 0 : nextafter(value, direction * INFINITY);
-    }
-}
-
 /* Whether another last bit in b makes hypre fail, or closes the gap between its steps and ours. */
 static bool is_luck(System *s, Method method, Outcome theirs, Outcome ours, const char *title)
 {
@@ -39,7 +31,8 @@ static bool is_luck(System *s, Method method, Outcome theirs, Outcome ours, cons
     bool is_lucky = false;
     for (int k = 0; k < NUDGES * (1 + ours.converged) && !is_lucky; k++) {
         const char *contender = k < NUDGES ? "hypre" : "auto";
-        nudge(s, original, k);
+        HYPRE_ParVectorCopy(original, s->b);
+        nudge(s->b, 100 + k);
         Outcome o = attempt(contender, method, s);
         if (k < NUDGES) {
             is_lucky = !o.converged || (ours.converged && ours.iterations <= about(o.iterations));

@@ -12,7 +12,7 @@ mod tile;
 
 use std::{ptr::NonNull, slice};
 
-use pulp::Arch;
+use simd::Kernels;
 use tile::{Panel, Tile};
 
 use super::{Backend, Shape};
@@ -38,8 +38,7 @@ pub(crate) struct Cpu {
     storage: Storage,
     /// Each tile's dots.
     partials: Vec<f64>,
-    /// `None` runs the scalar reference.
-    arch: Option<Arch>,
+    kernels: Kernels,
     b: *mut f64,
     x: *mut f64,
     threads: usize,
@@ -65,7 +64,10 @@ impl Cpu {
             shape,
             storage,
             partials,
-            arch: Some(crate::host::simd::arch()),
+            kernels: match crate::host::simd::emulates_avx512() {
+                true => Kernels::EmulatedAvx512,
+                false => Kernels::Native(crate::host::simd::arch()),
+            },
             b: NonNull::dangling().as_ptr(),
             x: NonNull::dangling().as_ptr(),
             threads: 1,
@@ -76,7 +78,8 @@ impl Cpu {
     /// The backend that the others are tested against.
     #[cfg(test)]
     pub fn reference(shape: Shape) -> Result<Self> {
-        Self::new(shape).map(|cpu| Self { arch: None, ..cpu })
+        let kernels = Kernels::Reference;
+        Self::new(shape).map(|cpu| Self { kernels, ..cpu })
     }
 
     fn address(&self, vector: Vector) -> *mut f64 {
@@ -114,7 +117,7 @@ impl Cpu {
         let v = Shared(self.address(sweep.v.first));
         let w = Shared(self.address(sweep.w.first));
         let partials = Shared(self.partials[..tiles * entries].as_mut_ptr());
-        let (arch, coefficients) = (self.arch, sweep.coefficients);
+        let (kernels, coefficients) = (self.kernels, sweep.coefficients);
 
         self.backwards = !self.backwards;
         team::for_each(self.threads, tiles, self.backwards, |index| {
@@ -132,10 +135,7 @@ impl Cpu {
             dots.fill(0.0);
             let v = Panel::new(v, stride, count);
             let (tile, dots) = (Tile::<K> { v, w }, (entries > 0).then_some(dots));
-            match arch {
-                Some(arch) => simd::sweep(arch, tile, coefficients, dots),
-                None => scalar::sweep(tile, coefficients, dots),
-            }
+            kernels.sweep(tile, coefficients, dots);
         });
 
         if let Some(dots) = sweep.dots {

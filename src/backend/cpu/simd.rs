@@ -1,9 +1,9 @@
 //! The choice of instruction set, and the order in which the kernels meet a tile's rows.
 //!
-//! Everything under [`sweep`] is inlined into it, once per instruction set, and so uses plain loops:
+//! Everything under [`Kernel`] is inlined into it, once per instruction set, and so uses plain loops:
 //! a closure that stayed out of line would be compiled for the baseline processor.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Arch, Scalar512b, Simd, WithSimd};
 
 use super::{
     scalar, stream,
@@ -17,14 +17,31 @@ const FUSED_ROWS: usize = 512;
 /// How many rows ahead the dots prefetch on their own.
 const AHEAD: usize = 128;
 
-/// W ← [V W]·C, then `dots` += [V W]ᵀW.
-pub(super) fn sweep<const K: usize>(
-    arch: Arch,
-    tile: Tile<'_, K>,
-    coefficients: Option<&[f64]>,
-    dots: Option<&mut [f64]>,
-) {
-    arch.dispatch(Kernel(tile, coefficients, dots));
+/// The code that runs a sweep.
+#[derive(Clone, Copy)]
+pub(super) enum Kernels {
+    Native(Arch),
+    /// AVX-512's results, bit for bit, from scalar instructions.
+    EmulatedAvx512,
+    #[cfg(test)]
+    Reference,
+}
+
+impl Kernels {
+    /// W ← [V W]·C, then `dots` += [V W]ᵀW.
+    pub fn sweep<const K: usize>(
+        self,
+        tile: Tile<'_, K>,
+        coefficients: Option<&[f64]>,
+        dots: Option<&mut [f64]>,
+    ) {
+        match self {
+            Self::Native(arch) => arch.dispatch(Kernel(tile, coefficients, dots)),
+            Self::EmulatedAvx512 => Scalar512b.vectorize(Kernel(tile, coefficients, dots)),
+            #[cfg(test)]
+            Self::Reference => scalar::sweep(tile, coefficients, dots),
+        }
+    }
 }
 
 struct Kernel<'a, const K: usize>(Tile<'a, K>, Option<&'a [f64]>, Option<&'a mut [f64]>);

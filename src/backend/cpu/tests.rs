@@ -1,6 +1,6 @@
 use pulp::Arch;
 
-use super::Cpu;
+use super::{Cpu, Kernels};
 use crate::{
     backend::{Backend, Shape, conformance},
     krylov::system::{Block, Sweep, Vector},
@@ -8,19 +8,17 @@ use crate::{
 };
 
 /// Every instruction set that this machine has.
-fn levels() -> Vec<Arch> {
+fn levels() -> Vec<Kernels> {
     let mut levels = vec![Arch::Scalar, Arch::new()];
     #[cfg(target_arch = "x86_64")]
     levels.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    levels
+    let native = levels.into_iter().map(Kernels::Native);
+    native.chain([Kernels::EmulatedAvx512]).collect()
 }
 
-fn backend(arch: Arch, shape: Shape) -> Box<dyn Backend> {
+fn backend(kernels: Kernels, shape: Shape) -> Box<dyn Backend> {
     let cpu = Cpu::new(shape).unwrap();
-    Box::new(Cpu {
-        arch: Some(arch),
-        ..cpu
-    })
+    Box::new(Cpu { kernels, ..cpu })
 }
 
 #[test]
@@ -48,14 +46,26 @@ fn the_reference_computes_the_sweep_as_defined() {
 
 #[test]
 fn every_simd_level_matches_the_reference() {
-    for arch in levels() {
-        conformance::check_sweeps(|shape| backend(arch, shape));
+    for kernels in levels() {
+        conformance::check_sweeps(|shape| backend(kernels, shape));
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+#[ignore = "needs AVX-512, where `make test` runs it"]
+fn emulated_avx512_gives_the_bits_of_the_real_one() {
+    let real = Arch::V4(pulp::x86::V4::try_new().expect("AVX-512"));
+    for len in [5, 50, 20_077] {
+        let run = |kernels| conformance::exercise(len, 1, |shape| backend(kernels, shape));
+        assert!(run(Kernels::EmulatedAvx512) == run(Kernels::Native(real)));
     }
 }
 
 #[test]
 fn any_thread_count_gives_the_same_bits() {
-    let run = |threads| conformance::exercise(20_077, threads, |s| backend(Arch::new(), s));
+    let widest = Kernels::Native(Arch::new());
+    let run = |threads| conformance::exercise(20_077, threads, |s| backend(widest, s));
     let alone = run(1);
     for threads in [2, 3, 7] {
         assert!(run(threads) == alone, "{threads} threads");

@@ -46,6 +46,7 @@ void fill_consistent(System *system, int seed)
 {
     seed ? fill_noise(system->x, seed) : fill(system->x, 1);
     HYPRE_ParCSRMatrixMatvec(1, system->A, system->x, 0, system->b);
+    nudge(system->b, nudge_seed());
 }
 
 Outcome attempt(const char *contender, Method method, System *system)

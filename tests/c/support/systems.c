@@ -108,6 +108,7 @@ System assemble_on(MPI_Comm comm, Problem problem)
     HYPRE_IJMatrixAssemble(s.ij);
     HYPRE_IJMatrixGetObject(s.ij, (void **)&s.A);
     s.b = new_vector(&s, 1);
+    nudge(s.b, nudge_seed());
     s.x = new_vector(&s, 0);
     return s;
 }
@@ -159,6 +160,22 @@ void fill_noise(HYPRE_ParVector v, int seed)
     int rows = (int)hypre_VectorSize(hypre_ParVectorLocalVector(v));
     for (int i = 0; i < length(v); i++) {
         values(v)[i] = noise((int)hypre_ParVectorFirstIndex(v) + i % rows, seed + i / rows);
+    }
+    nudge(v, nudge_seed());
+}
+
+int nudge_seed(void)
+{
+    return getenv("NUDGE") ? atoi(getenv("NUDGE")) : 0;
+}
+
+void nudge(HYPRE_ParVector v, int seed)
+{
+    int rows = (int)hypre_VectorSize(hypre_ParVectorLocalVector(v));
+    for (int i = 0; seed && i < length(v); i++) {
+        double value = values(v)[i];
+        double direction = noise((int)hypre_ParVectorFirstIndex(v) + i % rows, -seed);
+        values(v)[i] = value == 0 ? 0 : nextafter(value, direction * INFINITY);
     }
 }
 

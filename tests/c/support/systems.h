@@ -54,6 +54,10 @@ int length(HYPRE_ParVector v);
 void fill(HYPRE_ParVector v, double value);
 /* Fills `v` with noise that depends on `seed` and the position alone. */
 void fill_noise(HYPRE_ParVector v, int seed);
+/* Moves each nonzero entry by one ulp, up or down as `seed` decides. Seed 0 moves none. */
+void nudge(HYPRE_ParVector v, int seed);
+/* The variable NUDGE, or 0. Every generated b is nudged by it, to expose tests that pass by luck. */
+int nudge_seed(void);
 /* Sets one row of the first component, on the rank that owns it. */
 void set_row(HYPRE_ParVector v, int row, double value);
 /* A repeatable number in [-1, 1). */
