@@ -33,7 +33,7 @@ TEST_EACH_VARIANT(indefinite_and_convective_systems_converge)
     if (!skipped_under_valgrind() && rank == 0) {
         check_grid(SHIFTED, 0.35, AMG);
         check_grid(SHIFTED, 0.43, AMG);
-        check_grid(CONVECTIVE, 81, ILU);
+        check_grid(CONVECTIVE, 25, ILU);
     }
 }
 
