@@ -22,7 +22,7 @@ pub(crate) enum Memory {
     Foreign(&'static str),
 }
 
-/// The vectors that a backend holds on this rank, besides `Scratch`, `Candidate` and `Detour`.
+/// The vectors that a backend holds on this rank, besides `Scratch`, `Candidate` and `Working`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     /// Values per vector. It may be 0.
@@ -45,7 +45,7 @@ impl Shape {
             Vector::Candidate => Some(1),
             Vector::Basis(j) | Vector::Parked(j) => Some(2 + j),
             Vector::Preconditioned(j) => Some(2 + self.basis + j),
-            Vector::Detour => Some(self.columns() - 1),
+            Vector::Working => Some(self.columns() - 1),
             Vector::Rhs | Vector::Solution => None,
         }
     }

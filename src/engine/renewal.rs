@@ -8,7 +8,7 @@ use super::Plan;
 use crate::{
     amg::reuse::Course,
     host::traps::HeldTraps,
-    krylov::gmres::{Failed, Leg},
+    krylov::gmres::{Failed, Part},
     types::{Report, Reuse, StopReason},
 };
 
@@ -16,10 +16,10 @@ use crate::{
 pub(super) type Outcome = Result<(Report, f64), Failed>;
 
 /// Solves by one or more calls of `run`. Collective.
-pub(super) fn solve(plan: &Plan, mut run: impl FnMut(Leg) -> Outcome) -> Result<Report, Failed> {
+pub(super) fn solve(plan: &Plan, mut run: impl FnMut(Part) -> Outcome) -> Result<Report, Failed> {
     let problem = &plan.problem;
     let Some(setup) = problem.boomeramg() else {
-        return Ok(run(Leg::Whole)?.0);
+        return Ok(run(Part::Whole)?.0);
     };
     if problem.components > 1
         && let Some(lease) = setup.lease()
@@ -34,7 +34,7 @@ pub(super) fn solve(plan: &Plan, mut run: impl FnMut(Leg) -> Outcome) -> Result<
         let hierarchy = was_asked.then(|| setup.why_not_lent());
         return Ok(Report {
             hierarchy,
-            ..run(Leg::Whole)?.0
+            ..run(Part::Whole)?.0
         });
     };
     let allowance = lease.allowance();
@@ -42,7 +42,7 @@ pub(super) fn solve(plan: &Plan, mut run: impl FnMut(Leg) -> Outcome) -> Result<
     let guess = allowance
         .map(|_| unsafe { std::slice::from_raw_parts(problem.x_values, problem.len) }.to_vec());
 
-    let (first, start) = run(allowance.map_or(Leg::Whole, Leg::Trial))?;
+    let (first, start) = run(allowance.map_or(Part::Whole, Part::First))?;
     let Some(guess) = guess.filter(|_| went_badly(&first)) else {
         lease.settle(course(0, start, &first));
         let hierarchy = Some(lease.origin);
@@ -50,13 +50,13 @@ pub(super) fn solve(plan: &Plan, mut run: impl FnMut(Leg) -> Outcome) -> Result<
     };
 
     let hierarchy = Some(lease.replace(&setup));
-    let (mut report, _) = run(Leg::Sequel(first.iterations))?;
+    let (mut report, _) = run(Part::Rest(first.iterations))?;
     let mut with_new_one = course(first.iterations, first.relative_residual, &report);
     report.add_work(&first);
     if went_badly(&report) {
         // SAFETY: as above, and no leg is running.
         unsafe { problem.x_values.copy_from(guess.as_ptr(), guess.len()) };
-        let (anew, _) = run(Leg::Whole)?;
+        let (anew, _) = run(Part::Whole)?;
         with_new_one = course(0, start, &anew);
         let spent = std::mem::replace(&mut report, anew);
         report.add_work(&spent);

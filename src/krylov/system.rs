@@ -16,12 +16,18 @@ pub(crate) enum Vector {
     Scratch,
     /// The next x, until it is known to be an improvement.
     Candidate,
-    /// Where the solve goes on from while that is no improvement. Most solves never touch it.
-    Detour,
+    /// The current iterate, while it is no better than x. Most solves never touch it.
+    Working,
     /// The caller's b, which is never written.
     Rhs,
     /// The caller's x.
     Solution,
+}
+
+impl Vector {
+    /// The former name of `Working`.
+    #[allow(non_upper_case_globals)]
+    pub const Detour: Self = Self::Working;
 }
 
 /// Adjacent vectors of one kind.

@@ -12,7 +12,7 @@ use crate::{
     },
     krylov::{
         dense::{dot, norm},
-        gmres::{Leg, Observer, Workspace},
+        gmres::{Observer, Part, Workspace},
         system::{Sweep, System, Vector},
     },
     types::{Options, Progress, Report, Variant},
@@ -103,7 +103,7 @@ impl Problem {
         let mut system = DenseSystem::new(self, steps);
         let mut work = Workspace::new(steps).unwrap();
         let report = work
-            .solve(&mut system, options, variant, Leg::Whole, &mut Silent)
+            .solve(&mut system, options, variant, Part::Whole, &mut Silent)
             .unwrap();
         Outcome {
             report,

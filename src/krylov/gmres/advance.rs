@@ -20,7 +20,7 @@ pub(super) enum Origin {
     Best,
     /// x, with the residual that the recurrence gives.
     Carried(f64),
-    /// `Vector::Detour`, with its true residual.
+    /// `Vector::Working`, with its true residual.
     Detour(f64),
 }
 
@@ -30,7 +30,7 @@ impl Solve<'_> {
         match self.origin {
             Origin::Best => (Vector::Solution, self.residual),
             Origin::Carried(residual) => (Vector::Solution, residual),
-            Origin::Detour(residual) => (Vector::Detour, residual),
+            Origin::Detour(residual) => (Vector::Working, residual),
         }
     }
 
@@ -48,8 +48,8 @@ impl Solve<'_> {
     /// Begins a detour from a speck of x, so that each fresh start rounds in its own way.
     pub(super) fn start_afresh(&mut self) -> Result<(), Interrupt> {
         let (space, speck) = (&mut self.space, 1e-6 / self.cycles as f64);
-        space.update(Vector::Solution, Vector::Detour, &[speck, 0.0]);
-        space.residual(Vector::Detour, 0);
+        space.update(Vector::Solution, Vector::Working, &[speck, 0.0]);
+        space.residual(Vector::Working, 0);
         let share = space.share(Vector::Basis(0));
         let norms = space.norms([share]);
         self.origin = Origin::Detour(norms.map_or(f64::NAN, |[norm]| norm));
@@ -92,14 +92,14 @@ impl Solve<'_> {
         let change = work
             .least_squares
             .solve_for(|rhs| work.arnoldi.coordinates(space, plain, rhs))?;
-        space.copy(Vector::Candidate, Vector::Detour);
+        space.copy(Vector::Candidate, Vector::Working);
         work.arnoldi.basis().expand(space, change);
-        space.update(Vector::Detour, Vector::Candidate, &[1.0, 1.0]);
+        space.update(Vector::Working, Vector::Candidate, &[1.0, 1.0]);
         let refined = self.judge_candidate(len)?;
         if refined < plain {
             return Ok(refined);
         }
-        self.space.copy(Vector::Detour, Vector::Candidate);
+        self.space.copy(Vector::Working, Vector::Candidate);
         self.space.residual(Vector::Candidate, len);
         Ok(plain)
     }
@@ -160,7 +160,7 @@ impl Solve<'_> {
         if residual < rival || (residual < self.residual && residual <= self.rule.threshold) {
             self.accept(Vector::Candidate, residual);
         } else {
-            self.space.copy(Vector::Candidate, Vector::Detour);
+            self.space.copy(Vector::Candidate, Vector::Working);
             self.origin = Origin::Detour(residual);
         }
     }
@@ -186,7 +186,7 @@ impl Solve<'_> {
                 self.accept(Vector::Candidate, cautious);
             }
             if whole < CLEAR_GAIN * self.residual {
-                self.accept(Vector::Detour, whole);
+                self.accept(Vector::Working, whole);
             } else if cautious < CLEAR_GAIN * best {
                 return Ok(cautious);
             } else if whole.is_finite() {

@@ -55,12 +55,12 @@ pub(crate) struct Failed;
 
 /// A solve may come in parts, between which its caller replaces the preconditioner.
 #[derive(Clone, Copy)]
-pub(crate) enum Leg {
+pub(crate) enum Part {
     Whole,
     /// From the start, with the iteration limit lowered to the allowance.
-    Trial(Allowance),
-    /// From the x that a trial left after this many steps, with its history and threshold.
-    Sequel(usize),
+    First(Allowance),
+    /// From the x that the first part left after this many iterations, with its history and threshold.
+    Rest(usize),
 }
 
 /// Everything that a solve keeps on the host.
@@ -112,7 +112,7 @@ impl Workspace {
         system: &mut dyn System,
         options: &Options,
         variant: Variant,
-        leg: Leg,
+        part: Part,
         observer: &mut dyn Observer,
     ) -> Result<Report, Failed> {
         let mut space = Space::new(system, Images::of(options, variant));
@@ -137,7 +137,7 @@ impl Workspace {
             met_singularity: false,
             change: Change::Untested,
         };
-        let reason = solve.run(leg)?;
+        let reason = solve.run(part)?;
         Ok(solve.report(reason))
     }
 }

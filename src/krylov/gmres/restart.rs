@@ -1,7 +1,7 @@
 //! The restart loop, and why it ends.
 
 use super::{
-    Change, Failed, Leg, Solve, StoppingRule, advance::GAP, cycle::CycleEnd, patience::Patience,
+    Change, Failed, Part, Solve, StoppingRule, advance::GAP, cycle::CycleEnd, patience::Patience,
 };
 use crate::{
     krylov::{space::Interrupt, system::Vector},
@@ -15,14 +15,14 @@ const ROUNDING: f64 = 1e-12;
 const NOISE: f64 = 1e-11;
 
 impl Solve<'_> {
-    pub(super) fn run(&mut self, leg: Leg) -> Result<StopReason, Failed> {
+    pub(super) fn run(&mut self, part: Part) -> Result<StopReason, Failed> {
         let blame = |reason| {
             move |interrupt| match interrupt {
                 Interrupt::Failed => Err(Failed),
                 _ => Ok(reason),
             }
         };
-        match self.begin(leg) {
+        match self.begin(part) {
             Ok(()) => {
                 let end = self.iterate();
                 self.return_to_best();
@@ -33,9 +33,9 @@ impl Solve<'_> {
     }
 
     /// Puts the first residual in column 0 and fixes the threshold.
-    fn begin(&mut self, leg: Leg) -> Result<(), Interrupt> {
-        match leg {
-            Leg::Sequel(steps) => self.iterations = steps,
+    fn begin(&mut self, part: Part) -> Result<(), Interrupt> {
+        match part {
+            Part::Rest(steps) => self.iterations = steps,
             _ => self.work.history.clear(),
         }
         let space = &mut self.space;
@@ -55,7 +55,7 @@ impl Solve<'_> {
             self.rule = StoppingRule::new(&self.options, rhs_norm, first_residual);
             return Ok(());
         }
-        if let Leg::Trial(allowance) = leg {
+        if let Part::First(allowance) = part {
             let steps = allowance.steps_for((self.residual / self.rule.threshold).ln());
             let limit = &mut self.options.max_iterations;
             *limit = steps
