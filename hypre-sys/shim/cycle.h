@@ -22,8 +22,10 @@ typedef struct {
 
 /* False if only hypre can multiply by A as it stands. */
 bool lowsync_parts_of(HYPRE_ParCSRMatrix A, lowsync_parts *parts);
-/* The values that this rank receives, and then sends. The first call on a matrix is collective, like
- * its first matvec. */
+/* These two make A's plan of exchanges if it has none, which is collective, like its first matvec. */
+/* The components of the vectors that the plan fits. */
+size_t lowsync_halo_components(HYPRE_ParCSRMatrix A);
+/* The values that this rank receives, and then sends. */
 size_t lowsync_halo_size(HYPRE_ParCSRMatrix A);
 /* Begins to exchange x with the neighbours, through `halo`. */
 void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo);

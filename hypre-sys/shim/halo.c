@@ -14,16 +14,26 @@ static lowsync_sparse csr_of(hypre_CSRMatrix *M)
     };
 }
 
+/* Whether hypre works on A on the host, and exchanges its halos as halo.c does. */
+static bool is_plain(HYPRE_ParCSRMatrix A)
+{
+#if defined(HYPRE_USING_PERSISTENT_COMM)
+    (void)A;
+    return false;
+#elif defined(HYPRE_USING_GPU) || defined(HYPRE_USING_DEVICE_OPENMP)
+    return hypre_GetExecPolicy1(hypre_CSRMatrixMemoryLocation(hypre_ParCSRMatrixDiag(A))) ==
+           HYPRE_EXEC_HOST;
+#else
+    (void)A;
+    return true;
+#endif
+}
+
 bool lowsync_parts_of(HYPRE_ParCSRMatrix A, lowsync_parts *parts)
 {
-#if defined(HYPRE_USING_GPU) || defined(HYPRE_USING_PERSISTENT_COMM)
-    const bool is_plain_build = false;
-#else
-    const bool is_plain_build = true;
-#endif
     hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
     /* hypre's matvec adapts the plan to the components of each vector that it meets. */
-    if (!is_plain_build || (plan && hypre_ParCSRCommPkgNumComponents(plan) != 1)) {
+    if (!is_plain(A) || (plan && hypre_ParCSRCommPkgNumComponents(plan) != 1)) {
         return false;
     }
     *parts = (lowsync_parts){
@@ -51,12 +61,22 @@ static bool has_neighbours(hypre_ParCSRCommPkg *plan)
     return hypre_ParCSRCommPkgNumSends(plan) + hypre_ParCSRCommPkgNumRecvs(plan) > 0;
 }
 
-size_t lowsync_halo_size(HYPRE_ParCSRMatrix A)
+static hypre_ParCSRCommPkg *plan_of(HYPRE_ParCSRMatrix A)
 {
     if (!hypre_ParCSRMatrixCommPkg(A)) {
         hypre_MatvecCommPkgCreate(A);
     }
-    return (size_t)received(A) + (size_t)sent(hypre_ParCSRMatrixCommPkg(A));
+    return hypre_ParCSRMatrixCommPkg(A);
+}
+
+size_t lowsync_halo_components(HYPRE_ParCSRMatrix A)
+{
+    return (size_t)hypre_ParCSRCommPkgNumComponents(plan_of(A));
+}
+
+size_t lowsync_halo_size(HYPRE_ParCSRMatrix A)
+{
+    return (size_t)received(A) + (size_t)sent(plan_of(A));
 }
 
 void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo)

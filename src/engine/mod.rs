@@ -233,6 +233,7 @@ impl Engine {
             is_outdated = true;
             let threads = plan.choices.threads;
             let mut operator = Operator::new(&plan.problem, machinery, traps, threads, ballot);
+            operator.prepare_exchanges();
             reductions += operator.try_out_cycle();
             let tags = plan.printed_tags;
             if tags > 0 {

@@ -61,6 +61,15 @@ impl<'a> Operator<'a> {
         }
     }
 
+    /// hypre's solvers begin with a product, which makes A's plan of exchanges and fits it to the
+    /// vectors. Preconditioners rely on that, but a zero guess needs no such product. Collective.
+    pub fn prepare_exchanges(&mut self) {
+        // SAFETY: A is live.
+        if unsafe { sys::lowsync_halo_components(self.problem.a) } != self.problem.components {
+            self.residual(Vector::Solution, Vector::Basis(0));
+        }
+    }
+
     /// Compares the two V-cycles if that is due, and returns the reductions that it took. Collective.
     pub fn try_out_cycle(&mut self) -> usize {
         let (problem, views) = (self.problem, self.views);

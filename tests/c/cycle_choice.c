@@ -203,6 +203,48 @@ TEST(the_cycle_follows_whatever_the_program_changes_between_solves)
     discard(&s);
 }
 
+/* These smoothers of hypre's expect an earlier product to have prepared A's exchanges. */
+TEST(a_zero_guess_solves_with_a_matrix_that_has_never_been_multiplied)
+{
+    const int types[] = {0, 5, 17, 18};
+    for (int i = 0; i < COUNT(types); i++) {
+        given("relax type %d", types[i]);
+        System s = assemble(convection(20, 2, 1)), fresh = assemble(convection(20, 2, 1));
+        HYPRE_Solver amg = new_cycle(), solver = new_solver_with(amg, 30, 1e-8);
+        SET(RelaxType, types[i]), SET(RelaxOrder, 1);
+        LS(SetAMGCycle)(solver, "hypre");
+        HYPRE_Int iterations = solve(solver, &s).iterations;
+        CHECK_EQUAL(LS(Solve)(solver, fresh.A, fresh.b, fresh.x), 0);
+        CHECK_AT_MOST(distance(fresh.x, s.x), 0);
+        CHECK(iterations > 0);
+        LS(Destroy)(solver);
+        HYPRE_BoomerAMGDestroy(amg);
+        discard(&fresh);
+        discard(&s);
+    }
+}
+
+TEST(a_zero_guess_solves_after_a_product_with_several_components)
+{
+    if (HYPRE_RELEASE_NUMBER < 30200 && ranks > 1) {
+        skip("this hypre's own product cannot go back to one component");
+        return;
+    }
+    Problem problem = convection(20, 2, 1);
+    System s = assemble(problem);
+    problem.components = 3;
+    System wide = assemble(problem);
+    HYPRE_Solver amg = new_cycle(), solver = new_solver_with(amg, 30, 1e-8);
+    HYPRE_Int iterations = solve(solver, &s).iterations;
+    HYPRE_ParCSRMatrixMatvec(1, s.A, wide.b, 0, wide.x);
+    Outcome o = solve_afresh(solver, &s);
+    CHECK_CONVERGED(o, iterations);
+    LS(Destroy)(solver);
+    HYPRE_BoomerAMGDestroy(amg);
+    discard(&wide);
+    discard(&s);
+}
+
 static System *modified;
 static bool is_meddling;
 

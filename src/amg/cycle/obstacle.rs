@@ -27,7 +27,7 @@ obstacles! {
     Changed = c"settings that changed during the solve, to a combination not compared yet",
     Memory = c"too little memory",
     Hierarchy = c"the hierarchy was not set up for this matrix and these settings",
-    Storage = c"a GPU or persistent-communication build of hypre, or a matrix last used with several components",
+    Storage = c"a persistent-communication build of hypre, or a matrix on a device or last used with several components",
     UnknownSetting = c"a setting that is newer than lowsync",
     RelaxType = c"RelaxType, or RelaxOrder with type 18",
     Restriction = c"Restriction",
