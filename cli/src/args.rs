@@ -45,7 +45,7 @@ impl Command {
 
 /// Whether this rank's environment chooses that backend.
 pub fn backend_is(name: &str) -> bool {
-    env::var_os("LOWSYNC_BACKEND").is_some_and(|chosen| chosen == name)
+    env::var_os("LOWSYNC_BACKEND").is_some_and(|chosen| chosen.eq_ignore_ascii_case(name))
 }
 
 const DEFAULT_RESTART: &str = "50";
@@ -56,7 +56,7 @@ pub struct SolveArgs {
     /// The Arnoldi process [default: LOWSYNC_VARIANT, or auto]
     #[arg(long, value_name = "NAME", value_parser = one_of(Variant::ALL))]
     pub variant: Option<Variant>,
-    /// Steps per cycle
+    /// Iterations per restart cycle
     #[arg(long, value_name = "M", default_value = DEFAULT_RESTART)]
     pub restart: usize,
     /// Write x as a Matrix Market array
@@ -78,7 +78,7 @@ pub struct CompareArgs {
     /// The variants to run [default: all]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = one_of(Variant::ALL))]
     pub variant: Vec<Variant>,
-    /// Steps per cycle: one number or a list
+    /// Iterations per restart cycle: one number or a list
     #[arg(long, value_name = "M,...", value_delimiter = ',', default_value = DEFAULT_RESTART)]
     pub restart: Vec<usize>,
     /// Report the fastest of N solves each [default: up to 5, while they take under 2 s in all]
@@ -147,7 +147,7 @@ pub struct CommonArgs {
 #[derive(Args)]
 #[command(next_help_heading = "GMRES")]
 struct GmresArgs {
-    /// Stop at ‖b − Ax‖ ≤ T·‖b‖; 0 takes all of --max-iter's steps
+    /// Stop at ‖b − Ax‖ ≤ T·‖b‖; 0 takes all of --max-iter's iterations
     #[arg(
         long,
         value_name = "T",
@@ -166,10 +166,10 @@ struct GmresArgs {
     /// The most iterations
     #[arg(long, value_name = "N", default_value = "1000")]
     max_iter: usize,
-    /// Store the preconditioned vectors: twice the memory, one application fewer per cycle
+    /// Store the preconditioned vectors: twice the memory, one application fewer per restart cycle
     #[arg(long)]
     flexible: bool,
-    /// Steps between convergence tests
+    /// Iterations between convergence tests
     #[arg(long, value_name = "L", default_value = "1")]
     pipeline_depth: usize,
     /// Threads per rank [default: LOWSYNC_THREADS, or as many as hypre uses]

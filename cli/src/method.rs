@@ -1,6 +1,6 @@
 //! The solvers that the program can run.
 
-use lowsync::{Baseline, Variant};
+use lowsync::{Baseline, Location, Variant};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
@@ -21,6 +21,13 @@ impl Method {
             Self::Hypre(Baseline::Gmres) => "hypre-gmres",
             Self::Hypre(Baseline::Cogmres) => "hypre-cogmres",
             Self::Lowsync(variant) => variant.name(),
+        }
+    }
+
+    pub fn runs_in(self, location: Location) -> bool {
+        match self {
+            Self::Hypre(baseline) => baseline.runs_in(location),
+            Self::Lowsync(_) => true,
         }
     }
 

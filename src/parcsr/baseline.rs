@@ -10,7 +10,7 @@ use hypre_sys::*;
 use super::{Location, Matrix, Preconditioner, Vector, local_count};
 use crate::{
     gpu::{Operation, Stopwatch},
-    types::{Counts, Options, Result, Times},
+    types::{Counts, Options, Result, Times, error::require},
 };
 
 /// One of hypre's solvers.
@@ -28,7 +28,7 @@ pub enum Baseline {
 pub struct BaselineReport {
     /// What hypre claims, which can be wrong. [`Matrix::residual`] tells.
     pub claims_convergence: bool,
-    /// Steps taken.
+    /// Iterations taken.
     pub iterations: usize,
     /// The calls that it made, counted one by one.
     pub counts: Counts,
@@ -38,13 +38,19 @@ pub struct BaselineReport {
 }
 
 impl Baseline {
+    /// Whether hypre can run it there. COGMRES's batched inner products are host code.
+    pub fn runs_in(self, location: Location) -> bool {
+        (self, location) != (Self::Cogmres, Location::Device)
+    }
+
     /// Creates the solver, solves from the guess in x, and destroys it. Collective.
     ///
     /// Options that only lowsync has are ignored, and so is the print level.
     ///
     /// # Errors
     ///
-    /// If an option is out of range, or the arguments are not split among the ranks alike.
+    /// If an option is out of range, the arguments are not split among the ranks alike, or hypre
+    /// cannot [run the solver where they are](Self::runs_in).
     pub fn solve(
         self,
         options: &Options,
@@ -55,6 +61,11 @@ impl Baseline {
     ) -> Result<BaselineReport> {
         let restart = options.cycle_length();
         let check = || {
+            require!(
+                self.runs_in(a.comm().location()),
+                1,
+                "hypre runs COGMRES only in host memory"
+            );
             options.validate()?;
             a.admit(b, x)?;
             preconditioner.as_ref().map_or(Ok(()), |m| m.admit(a))?;

@@ -29,7 +29,11 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
     } else {
         &args.variant
     };
-    let (methods, restarts) = (distinct(&Method::list(variants)), distinct(&args.restart));
+    let (methods, left_out): (Vec<_>, Vec<_>) = distinct(&Method::list(variants))
+        .into_iter()
+        .partition(|method| method.runs_in(comm.location()));
+    let left_out: Vec<_> = left_out.into_iter().map(Method::name).collect();
+    let restarts = distinct(&args.restart);
     for &restart in &restarts {
         comm.agree(args.common.options(None, restart).validate())?;
     }
@@ -71,9 +75,10 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
         text: match args.common.json {
             true => {
                 let runs: Value = runs.iter().map(|run| run.json(&runs)).collect();
-                output::json_text([header.json(), json!({"repeats": rounds, "runs": runs})])
+                let results = json!({"repeats": rounds, "left_out": left_out, "runs": runs});
+                output::json_text([header.json(), results])
             }
-            false => table::render(&header, &runs, rounds),
+            false => table::render(&header, &runs, rounds, &left_out),
         },
         converged: runs.iter().any(|run| run.method.is_ours() && run.converged),
     })

@@ -9,7 +9,7 @@ use crate::{
 /// A heading, and a cell for each run. `None` is a figure that the run does not have.
 type Column<'a> = (&'static str, &'a dyn Fn(&Run) -> Option<String>);
 
-pub fn render(header: &Header, runs: &[Run], rounds: u32) -> String {
+pub fn render(header: &Header, runs: &[Run], rounds: u32, left_out: &[&str]) -> String {
     let loss = |run: &Run| output::worst_loss(&run.history);
     let estimate = |run: &Run| loss(run).and(run.history.last()).map(|step| step.residual);
     let columns: [Column; 11] = [
@@ -56,6 +56,8 @@ pub fn render(header: &Header, runs: &[Run], rounds: u32) -> String {
     let mut lines = header.lines();
     let cycle = runs.iter().find_map(|run| run.amg_cycle);
     lines.extend(cycle.map(|owner| ("variants", format!("with {owner}"))));
+    let explain = |name| format!("{name}, which hypre cannot run in device memory");
+    lines.extend(left_out.iter().map(|name| ("left out", explain(name))));
     lines.push(match rounds {
         1 => ("times", "of one solve each".to_owned()),
         _ => ("times", format!("the fastest of {rounds} solves each")),
