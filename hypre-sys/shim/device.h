@@ -1,4 +1,4 @@
-/* A CUDA build of hypre. */
+/* A GPU build of hypre. */
 #ifndef LOWSYNC_DEVICE_H
 #define LOWSYNC_DEVICE_H
 
@@ -21,6 +21,25 @@ void *lowsync_device_allocate(size_t bytes);
 void lowsync_device_free(void *memory);
 /* Copies `count` values one way, after the work that hypre has queued. */
 void lowsync_device_copy(double *device, double *host, size_t count, bool to_device);
+
+/* For a matrix on any kind of device. Only what is asked for crosses to the host. */
+
+typedef struct {
+    size_t rows, entries;
+    /* The global column behind each remote one, on the host. */
+    const HYPRE_BigInt *ghosts;
+    size_t ghost_count;
+} lowsync_device_matrix;
+
+/* Returns false unless hypre works on A on a device. */
+bool lowsync_device_matrix_of(HYPRE_ParCSRMatrix A, lowsync_device_matrix *matrix);
+/* The number of entries in each of `count` local rows. */
+void lowsync_device_row_lengths(HYPRE_ParCSRMatrix A, const HYPRE_Int *rows, size_t count,
+                                HYPRE_Int *lengths);
+/* The entries of those rows, each row's from its start on. starts[count] is their total. A local
+ * column counts from 0, and remote column j is -1 - j. */
+void lowsync_device_row_entries(HYPRE_ParCSRMatrix A, const HYPRE_Int *rows, size_t count,
+                                const HYPRE_Int *starts, HYPRE_BigInt *columns, double *values);
 
 /* Whether hypre is a CUDA build. Only then may the following be called. */
 bool lowsync_device_is_cuda(void);

@@ -18,7 +18,7 @@ fn slot_of(vector: Vector) -> usize {
         Vector::Basis(j) => j % 2,
         Vector::Preconditioned(_) | Vector::Parked(_) => 2,
         Vector::Scratch => 3,
-        Vector::Candidate | Vector::Detour => 4,
+        Vector::Candidate | Vector::Working => 4,
         Vector::Rhs => PINNED,
         Vector::Solution => PINNED + 1,
     }

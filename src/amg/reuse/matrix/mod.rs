@@ -1,10 +1,13 @@
 //! What is remembered of a matrix: a digest that tells whether another is the same, and a sketch
 //! that tells how far off it is.
 
+mod device;
+
 use bytemuck::cast_slice;
 use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_ParCSRMatrix};
 use twox_hash::XxHash3_128;
 
+use self::device::DeviceRows;
 use super::policy::Distance;
 use crate::{host::slices::array, parcsr::halo::Parts};
 
@@ -30,8 +33,16 @@ impl Summary {
     ///
     /// # Safety
     /// `a` is an assembled matrix.
-    pub unsafe fn of(a: HYPRE_ParCSRMatrix, _needs_digest: bool) -> Option<Self> {
+    pub unsafe fn of(a: HYPRE_ParCSRMatrix, needs_digest: bool) -> Option<Self> {
         // SAFETY: the caller's promise.
+        if let Some(rows) = unsafe { DeviceRows::of(a) } {
+            return Some(Self {
+                digest: needs_digest.then(|| rows.digest()),
+                sketch: rows.sketch(),
+                entries: rows.entries(),
+            });
+        }
+        // SAFETY: as above.
         let rows = unsafe { Rows::of(a) }?;
         Some(Self {
             digest: Some(rows.digest()),
@@ -75,16 +86,11 @@ impl Rows<'_> {
         let arrays = [self.parts.local.bytes(), self.parts.remote.bytes()]
             .into_iter()
             .flatten();
-        let arrays = arrays.chain([cast_slice(self.ghosts)]);
-        let digests: Vec<u128> = arrays.map(XxHash3_128::oneshot).collect();
-        XxHash3_128::oneshot(cast_slice(&digests))
+        digest_of(arrays.chain([cast_slice(self.ghosts)]))
     }
 
     pub fn sketch(&self) -> Sketch {
-        let count = self.parts.rows();
-        let stride = count.div_ceil(SAMPLES).max(1);
-        // A fixed offset would follow the lines of a grid.
-        let rows = (0..count / stride).map(|k| k * stride + scramble(k as u64) as usize % stride);
+        let rows = sampled_rows(self.parts.rows(), SAMPLES);
         Sketch(rows.map(|i| self.sample(i)).collect())
     }
 
@@ -92,20 +98,20 @@ impl Rows<'_> {
         let local = self.parts.local.entries(i).map(|(j, a)| (j as u64, a));
         let remote = self.parts.remote.entries(i);
         let remote = remote.map(|(j, a)| (!(self.ghosts[j] as u64), a));
-        let (mut norm, mut sum, mut probe) = (0.0, 0.0, 0.0);
-        for (column, a) in local.chain(remote) {
-            let is_odd = scramble(column ^ ((i as u64) << 32)) & 1 == 1;
-            norm += a.abs();
-            sum += a;
-            probe += if is_odd { a } else { -a };
-        }
-        let norm = if norm == 0.0 { 1.0 } else { norm };
-        Sample {
-            size: norm.ln(),
-            dominance: (sum.abs() / norm + LEAST_SUM).ln(),
-            shape: SHAPE_WEIGHT * probe / norm,
-        }
+        Sample::of(i, local.chain(remote))
     }
+}
+
+fn digest_of<'a>(arrays: impl IntoIterator<Item = &'a [u8]>) -> u128 {
+    let digests: Vec<u128> = arrays.into_iter().map(XxHash3_128::oneshot).collect();
+    XxHash3_128::oneshot(cast_slice(&digests))
+}
+
+/// At most `most` of `count` rows, spread evenly.
+fn sampled_rows(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let stride = count.div_ceil(most).max(1);
+    // A fixed offset would follow the lines of a grid.
+    (0..count / stride).map(move |k| k * stride + scramble(k as u64) as usize % stride)
 }
 
 /// Bits that look random, and repeat from run to run.
@@ -123,6 +129,25 @@ struct Sample {
     dominance: f64,
     /// Its sum with random signs, which moves with any of its entries.
     shape: f64,
+}
+
+impl Sample {
+    /// Of local row `i`. A remote column is the complement of its global index.
+    fn of(i: usize, entries: impl Iterator<Item = (u64, f64)>) -> Self {
+        let (mut norm, mut sum, mut probe) = (0.0, 0.0, 0.0);
+        for (column, a) in entries {
+            let is_odd = scramble(column ^ ((i as u64) << 32)) & 1 == 1;
+            norm += a.abs();
+            sum += a;
+            probe += if is_odd { a } else { -a };
+        }
+        let norm = if norm == 0.0 { 1.0 } else { norm };
+        Self {
+            size: norm.ln(),
+            dominance: (sum.abs() / norm + LEAST_SUM).ln(),
+            shape: SHAPE_WEIGHT * probe / norm,
+        }
+    }
 }
 
 pub(super) struct Sketch(Vec<Sample>);

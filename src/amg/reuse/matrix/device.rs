@@ -1,0 +1,114 @@
+//! The rows of a matrix on a device. hypre's own kernels gather those that the host asks for.
+
+use bytemuck::{bytes_of, cast_slice};
+use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_Int, HYPRE_ParCSRMatrix};
+
+use super::{SAMPLES, Sample, Sketch, digest_of, sampled_rows};
+use crate::host::slices::array;
+
+/// A sketch downloads one row in this many, since the link to the host is slow.
+const ROWS_PER_SAMPLE: usize = 100;
+/// Fewer rows than this would say too little of a change.
+const FEWEST_SAMPLES: usize = 64;
+/// A digest downloads this many rows at a time, which bounds the memory that it takes.
+const BATCH: usize = 1 << 16;
+
+pub(super) struct DeviceRows<'a> {
+    raw: HYPRE_ParCSRMatrix,
+    count: usize,
+    entries: usize,
+    /// The global column behind each remote one.
+    ghosts: &'a [HYPRE_BigInt],
+}
+
+/// Some of the rows, on the host.
+struct Download {
+    starts: Vec<HYPRE_Int>,
+    /// Remote column j is stored as its complement.
+    columns: Vec<HYPRE_BigInt>,
+    values: Vec<f64>,
+}
+
+impl DeviceRows<'_> {
+    /// `None` unless the matrix is on a device.
+    ///
+    /// # Safety
+    /// `raw` is an assembled matrix, which outlives the result unchanged.
+    pub unsafe fn of(raw: HYPRE_ParCSRMatrix) -> Option<Self> {
+        let mut matrix = sys::lowsync_device_matrix::default();
+        // SAFETY: the caller's promise.
+        unsafe {
+            sys::lowsync_device_matrix_of(raw, &mut matrix).then_some(())?;
+            Some(Self {
+                raw,
+                count: matrix.rows,
+                entries: matrix.entries,
+                ghosts: array(matrix.ghosts, matrix.ghost_count)?,
+            })
+        }
+    }
+
+    pub fn entries(&self) -> usize {
+        self.entries
+    }
+
+    /// Downloads the whole matrix.
+    pub fn digest(&self) -> u128 {
+        let batches = (0..self.count).step_by(BATCH);
+        let batches = batches.map(|first| self.download(first..self.count.min(first + BATCH)));
+        batches.fold(digest_of([cast_slice(self.ghosts)]), |so_far, rows| {
+            digest_of([
+                bytes_of(&so_far),
+                cast_slice(&rows.starts),
+                cast_slice(&rows.columns),
+                cast_slice(&rows.values),
+            ])
+        })
+    }
+
+    pub fn sketch(&self) -> Sketch {
+        let most = (self.count / ROWS_PER_SAMPLE).clamp(FEWEST_SAMPLES, SAMPLES);
+        let rows = self.download(sampled_rows(self.count, most));
+        let column = |stored: HYPRE_BigInt| match stored {
+            0.. => stored as u64,
+            _ => !(self.ghosts[!stored as usize] as u64),
+        };
+        let samples = sampled_rows(self.count, most).zip(rows.starts.windows(2));
+        let samples = samples.map(|(i, span)| {
+            let span = span[0] as usize..span[1] as usize;
+            Sample::of(i, span.map(|k| (column(rows.columns[k]), rows.values[k])))
+        });
+        Sketch(samples.collect())
+    }
+
+    /// `rows` must be below `count`.
+    fn download(&self, rows: impl Iterator<Item = usize>) -> Download {
+        let rows: Vec<_> = rows.map(|i| i as HYPRE_Int).collect();
+        let (count, rows) = (rows.len(), rows.as_ptr());
+        let mut starts = vec![0; count + 1];
+        // SAFETY: the rows exist, and there is room for the length of each.
+        unsafe { sys::lowsync_device_row_lengths(self.raw, rows, count, starts[1..].as_mut_ptr()) };
+        for k in 0..count {
+            starts[k + 1] += starts[k];
+        }
+        let entries = starts[count] as usize;
+        let (mut columns, mut values) = (vec![0; entries], vec![0.0; entries]);
+        // SAFETY: there is room for all entries of those rows.
+        unsafe {
+            let (columns, values) = (columns.as_mut_ptr(), values.as_mut_ptr());
+            sys::lowsync_device_row_entries(
+                self.raw,
+                rows,
+                count,
+                starts.as_ptr(),
+                columns,
+                values,
+            );
+        }
+        Download {
+            starts,
+            columns,
+            values,
+        }
+    }
+}
