@@ -1,29 +1,34 @@
-# The CUDA backend: on a stand-in driver in `make test`, and on a real GPU in `make test-gpu`.
+# The device path: emulated in `make test`, and on a real GPU in `make test-gpu`.
 
-TESTS += test-cuda
-FULL_TESTS += test-cuda-full
-TEST_PACKAGES += cmake python3-pip
-FULL_PACKAGES += jq
+TESTS += test-cuda test-device
+FULL_TESTS += test-cuda-full test-device-full
+TEST_PACKAGES += cmake jq libthrust-dev python3-pip
 
 CUDA_SWEEP_TESTS = $(CARGO) test --release --locked --workspace --lib backend::cuda -- --ignored
 
-.PHONY: test-cuda test-cuda-full test-gpu
+.PHONY: test-cuda test-cuda-full test-device test-device-full test-gpu
 
-test-cuda test-cuda-full test-gpu: export MPIRUN := $(MPIRUN)
+test-cuda test-cuda-full test-device test-device-full test-gpu: export MPIRUN := $(MPIRUN)
 
 test-cuda: build
 	tests/cuda/check-kernels
 	tests/cuda/run $(CUDA_SWEEP_TESTS)
 	tests/cuda/run tests/cuda/check-standin
 
-# This also rehearses `test-gpu`, with the other NVRTC and more blocks than a warp has lanes.
+test-device: build
+	tests/device/run tests/device/check-solves
+	tests/device/run tests/device/check-program
+
 test-cuda-full: build
 	tests/cuda/check-races
 	tests/cuda/check-config
 	tests/cuda/check-hypre
 	tests/cuda/check-vendored
-	tests/cuda/run tests/cuda/check-program
-	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=20 tests/cuda/run $(MAKE) test-gpu
+
+# This rehearses `test-gpu` with the other NVRTC, and with more blocks than a warp has lanes.
+test-device-full: build
+	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=8 tests/device/run $(MAKE) test-gpu
+	STANDIN_HYPRE=managed tests/device/run tests/device/check-solves
 
 test-gpu: build
 	$(CUDA_SWEEP_TESTS)

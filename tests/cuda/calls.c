@@ -49,7 +49,7 @@ static standin_counts calls_of(const char *variant, Images images, long steps, l
     return calls;
 }
 
-static void per_step(void)
+static void per_iteration(void)
 {
     const struct {
         const char *variant;
@@ -98,8 +98,8 @@ static void per_step(void)
 /* Fails the last rank's nth such call. Returns whether it made that many. */
 static bool survives(const char *call, long n)
 {
+    const long live = standin_in_use().objects;
     Problem p = problem_create(6, true, place);
-    const long live = standin_count().live;
     HYPRE_Solver solver = solver_create("pipelined", 3, 5, 0.0);
     solver_use_jacobi(solver);
 
@@ -115,13 +115,16 @@ static bool survives(const char *call, long n)
     CHECK((failed ? solve(solver, &p) : flag) == 0, "no recovery from %s %ld", call, n);
 
     HYPRE_ParCSRLowSyncGMRESDestroy(solver);
-    CHECK(standin_count().live == live, "a leak after %s %ld", call, n);
     problem_destroy(&p);
+    CHECK(standin_in_use().objects == live, "a leak after %s %ld", call, n);
     return failed;
 }
 
 static void any_failure(void)
 {
+    /* hypre makes its stream for this, and keeps it. */
+    Problem first = problem_create(6, true, place);
+    problem_destroy(&first);
     /* The last two are hypre's business when the vectors are on the device. */
     const char *calls[] = {"cuModule", "cuLaunch",       "cuStream",   "cuMemcpy",       "cuMemset",
                            "cuMemGet", "cuMemHostAlloc", "cuMemAlloc", "cuDevicePrimary"};
@@ -190,15 +193,17 @@ static HYPRE_Int count_in_basis(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE
 {
     (void)A, (void)b, (void)x;
     HYPRE_ParVector first = ((hypre_GMRESData *)solver)->p[0];
-    return (HYPRE_Int)++hypre_VectorData(hypre_ParVectorLocalVector(first))[0];
+    double *calls = hypre_VectorData(hypre_ParVectorLocalVector(first)), count;
+    hypre_TMemcpy(&count, calls, double, 1, HYPRE_MEMORY_HOST, place);
+    ++count;
+    hypre_TMemcpy(calls, &count, double, 1, place, HYPRE_MEMORY_HOST);
+    return (HYPRE_Int)count;
 }
 
 static HYPRE_Solver hypre_gmres_create(const Problem *p)
 {
     HYPRE_Solver solver;
     HYPRE_ParCSRGMRESCreate(MPI_COMM_WORLD, &solver);
-    /* The drop-in knows ParCSR by its functions, of which the linker has replaced this one. */
-    ((hypre_GMRESData *)solver)->functions->ClearVector = hypre_ParKrylovClearVector;
     HYPRE_ParCSRGMRESSetup(solver, p->A, p->b, p->x);
     return solver;
 }
@@ -242,6 +247,30 @@ static void times(void)
     problem_destroy(&p);
 }
 
+static bool inspects_products;
+
+/* This takes the place of hypre's, which only forwards too. */
+HYPRE_Int HYPRE_ParCSRMatrixMatvec(double alpha, HYPRE_ParCSRMatrix A, HYPRE_ParVector x,
+                                   double beta, HYPRE_ParVector y)
+{
+    CHECK(!inspects_products || !isnan(hypre_ParVectorInnerProd(y, y)), "y was never written");
+    return hypre_ParCSRMatrixMatvec(alpha, A, x, beta, y);
+}
+
+/* cuSPARSE may read y even where beta is 0, and the stand-in's memory starts as NaNs. */
+static void outputs_initialized(void)
+{
+    inspects_products = true;
+    for (size_t i = 0; i < COUNT(variants); ++i) {
+        Problem p = problem_create(6, true, place);
+        HYPRE_Solver solver = solver_create(variants[i], 20, 100, 1e-7);
+        solver_use_jacobi(solver);
+        CHECK(solve(solver, &p) == 0, "%s", variants[i]);
+        HYPRE_ParCSRLowSyncGMRESDestroy(solver);
+        problem_destroy(&p);
+    }
+}
+
 static void expect_refusal(HYPRE_Int restart, const char *backend, HYPRE_Int flag, const char *text)
 {
     Problem p = problem_create(100, true, place);
@@ -275,7 +304,7 @@ static void foreign(void)
     expect_refusal(5, "cuda", HYPRE_ERROR_GENERIC, text);
 }
 
-const Claim claims[] = {{"per-step", per_step},   {"any-failure", any_failure},
+const Claim claims[] = {{"per-iteration", per_iteration},   {"any-failure", any_failure},
                         {"too-large", too_large}, {"cpu-refused", cpu_refused},
                         {"foreign", foreign},     {"traps", traps},
                         {"managed-on-host", managed_on_host},
@@ -283,4 +312,5 @@ const Claim claims[] = {{"per-step", per_step},   {"any-failure", any_failure},
                         {"basis-freed", basis_freed},
                         {"basis-kept", basis_kept},
                         {"times", times},
+                        {"outputs-initialized", outputs_initialized},
                         {0}};

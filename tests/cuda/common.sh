@@ -1,27 +1,61 @@
 # shellcheck shell=bash
-# What the scripts of this directory share. Everything that they make is under $work.
+# What the scripts of this directory and of tests/device share.
 
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 root=$(cd "$here/../.." && pwd)
-work=${CARGO_TARGET_DIR:-$root/target}/cuda
+target=$(realpath --canonicalize-missing "${CARGO_TARGET_DIR:-$root/target}")
+out=$target/release
+# What is built against one hypre goes here.
+work=$target/cuda
+# NVIDIA's packages and the stand-in serve every hypre.
+tools=${STANDIN_DIR:-$work}
 mkdir -p "$work"
-work=$(cd "$work" && pwd)
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 
 # Prints where NVIDIA's package $1 (NAME==VERSION) is, after fetching it from PyPI if needed.
 nvidia() {
-    local place=$work/${1/==/-}
+    local place=$tools/${1/==/-}
     (
         flock 9
         [[ -d $place ]] && exit
         PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --no-deps --upgrade \
             --disable-pip-version-check --target "$place.part" "$1" >&2 && mv "$place.part" "$place"
-    ) 9>"$work/pip.lock" || return
+    ) 9>"$tools/pip.lock" || return
     echo "$place"/nvidia/cu*/
 }
 
 nvrtc12() { nvidia nvidia-cuda-nvrtc-cu12==12.9.86; }
 nvrtc13() { nvidia nvidia-cuda-nvrtc==13.0.88; }
 cuda_headers() { nvidia nvidia-cuda-runtime-cu12==12.9.79; }
+
+# Builds the stand-in driver if needed, and makes programs find it and the NVRTC of STANDIN_NVRTC.
+use_standin() {
+    local headers nvrtc driver=$tools/standin/libcuda.so.1
+    headers=$(cuda_headers)
+    (
+        flock 9
+        [[ -e $driver && -z $(find "$here/standin" "$root/kernels" -newer "$driver") ]] && exit
+        mkdir -p "$tools/standin"
+        "${CXX:-c++}" -std=c++20 -O2 -g "${warnings[@]}" -Wno-unknown-pragmas -shared -fPIC \
+            -fno-semantic-interposition -Wl,-soname,libcuda.so.1,-Bsymbolic,-z,nodelete \
+            -isystem "$headers/include" -I "$root/kernels" "$here"/standin/*.cpp -o "$driver.part"
+        mv "$driver.part" "$driver"
+    ) 9>"$tools/standin.lock"
+
+    case ${STANDIN_NVRTC:-12} in
+    12) nvrtc=:$(nvrtc12)lib ;;
+    13) nvrtc=:$(nvrtc13)lib ;;
+    none) nvrtc= ;;
+    *)
+        echo "$0: STANDIN_NVRTC must be 12, 13 or none" >&2
+        exit 2
+        ;;
+    esac
+    export XDG_CACHE_HOME=$tools/cache/nvrtc-${STANDIN_NVRTC:-12}
+    export LD_LIBRARY_PATH=$tools/standin$nvrtc${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+}
 
 # find_toolkit WHAT: exports CUDA_HOME, or fails after saying that WHAT is skipped.
 find_toolkit() {
@@ -102,7 +136,6 @@ prints() {
     output=$("${@:2}") && echo "$output" && grep -qE "$1" <<<"$output"
 }
 
-out=$(dirname "$work")/release
 mpicc=${MPICC:-mpicc}
 warnings=(-Wall -Wextra -Werror)
 hypre_headers=${HYPRE_DIR:-/usr}/include
@@ -110,32 +143,16 @@ hypre_headers=${HYPRE_DIR:-/usr}/include
 
 hypre_has() { grep -q "^#define $1\b" "$hypre_headers/HYPRE_config.h"; }
 
-hypre_library() { ldd "$out/lowsync" | awk '/libHYPRE/ { print $3 }'; }
-
-require_host_hypre() {
-    if hypre_has HYPRE_USING_GPU || hypre_has HYPRE_SEQUENTIAL || [[ -z $(hypre_library) ]]; then
-        echo "skipped: these tests need a shared, host-only hypre with MPI"
-        exit
-    fi
+# lacks LIBRARY: true unless the system has its own, which a test cannot take away.
+lacks() {
+    ! grep -q "$1" <(PATH=$PATH:/sbin ldconfig -p) || ! echo "skipped: this machine has $1"
 }
 
-# pose_as_gpu DIRECTORY MODEL MEMORY: copies hypre's headers, which look for HYPRE_config.h beside
-# themselves, and configures them for a GPU.
-pose_as_gpu() {
-    rm -rf "$1" && mkdir -p "$1" && cp "$hypre_headers"/*.h "$1"
-    {
-        grep -v HYPRE_USING_HOST_MEMORY "$hypre_headers/HYPRE_config.h"
-        printf '#define HYPRE_USING_%s 1\n' GPU "$2" "$3_MEMORY"
-    } >"$1/HYPRE_config.h"
-}
-
-# wraps FILE…: the options that send calls to the functions which these define in hypre's place.
-wraps() { sed -nE 's/^(ON_DEVICE\(|WRAP\([^,]*, )(\w+),.*/-Wl,--wrap=\2/p' "$@"; }
-
-# link PROGRAM ARGUMENT…: builds a C program with the main build's static lowsync, and its hypre.
+# link PROGRAM ARGUMENT…: builds a C program with the static lowsync in $out, and its hypre.
 link() {
     local libraries
-    find_shim cargo build --quiet --release --locked --manifest-path "$root/Cargo.toml"
+    [[ ${is_built:-} ]] || find_shim cargo build --quiet --release --locked --manifest-path "$root/Cargo.toml"
+    is_built=1
     mapfile -t libraries < <(recorded HYPRE_LIBRARY && recorded HYPRE_LIBS && recorded RUN_PATH -Wl,-rpath,)
     compile -o "$work/$1" "${@:2}" "$out/liblowsync.a" "${libraries[@]}" -fopenmp -lstdc++ -ldl -lm
 }
@@ -151,12 +168,23 @@ exits_with_2() {
     [[ $(grep -c '^status 2$' <<<"$output") == 2 && $output =~ $1 && $output != *panic* ]]
 }
 
-# check_solves PROGRAM host|device TEXT: what must hold on any driver.
+# check_solves host|device TEXT: what must hold on any driver.
 check_solves() {
     local ranks
     for ranks in 1 2; do
-        claim "every variant takes the CPU's iterations with $3, ranks: $ranks" \
-            on $ranks "$work/$1" every-variant "$2"
+        claim "every variant takes the CPU's iterations with $2, ranks: $ranks" \
+            on $ranks "$work/solves" every-variant "$1"
     done
-    claim "a rank may have no rows, with $3" on 2 "$work/$1" empty-rank "$2"
+    claim "a rank may have no rows, with $2" on 2 "$work/solves" empty-rank "$1"
 }
+
+# check_calls host|device TEXT: what must hold on the stand-in.
+check_calls() {
+    claim "an iteration makes the documented calls, on the right device, with $2" \
+        on 2 "$work/calls" per-iteration "$1"
+    claim "any failed call on one rank is an error on all, with $2" on 2 "$work/calls" any-failure "$1"
+    claim "too large a basis is an error, with $2" on 2 "$work/calls" too-large "$1"
+}
+
+# link_on_standin PROGRAM ARGUMENT…: `link`, for a program that reads the stand-in's counters.
+link_on_standin() { link "$@" -I "$here" "$here/problem.c" "$tools/standin/libcuda.so.1"; }

@@ -84,7 +84,7 @@ static void empty_rank(void)
     compare((Case){"s-step", JACOBI, false});
 }
 
-/* Not for device vectors on a GPU, where BoomerAMG is another algorithm than on the host. */
+/* Not for device vectors, where BoomerAMG is another algorithm than on the host. */
 static void boomeramg(void)
 {
     for (size_t i = 0; i < COUNT(variants); ++i) {

@@ -3,15 +3,10 @@
 # shellcheck source=tests/cuda/common.sh
 source /dev/null
 
-driver=$work/standin
+driver=$tools/standin
 scratch=$work/start-up
 rm -rf "$scratch" && mkdir -p "$scratch"/{stubs,stub-driver,tmp}
 export TMPDIR=$scratch/tmp
-
-# lacks LIBRARY: true unless the system has its own, which a test cannot take away.
-lacks() {
-    ! grep -q "$1" <(PATH=$PATH:/sbin ldconfig -p) || ! echo "skipped: this machine has $1"
-}
 
 # in_cache NAME COMMAND…
 in_cache() { XDG_CACHE_HOME=$scratch/$1 "${@:2}"; }
@@ -69,8 +64,6 @@ if lacks libnvrtc.so; then
     claim "no NVRTC is an error" in_cache empty exits_with_2 "no NVRTC" LD_LIBRARY_PATH="$driver"
     claim "a missing NVRTC is sought once" in_cache absent \
         searches_for_nvrtc 1 on 1 env LD_LIBRARY_PATH="$driver" "$work/calls" without-kernels host
-    claim "the drop-in then leaves hypre its basis" in_cache absent on 1 \
-        env -u LOWSYNC_BACKEND LD_LIBRARY_PATH="$driver" "$work/calls-CUDA-DEVICE" basis-kept device
 fi
 if [[ ${STANDIN_NVRTC:-12} == 12 ]] && lacks libnvrtc.so.13; then
     claim "a second run compiles nothing" in_cache kept compiles_once

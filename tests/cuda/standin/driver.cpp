@@ -1,5 +1,5 @@
 // A stand-in for libcuda.so.1 that runs lowsync's kernels on the host. Work waits in its stream
-// until something synchronizes that stream. docs/gpu.md lists the STANDIN_* variables.
+// until something synchronizes that stream. tests/cuda/run lists the STANDIN_* variables.
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -12,13 +12,18 @@
 #include <utility>
 #include <vector>
 
+#include <cuda.h>
+
+#include "device.h"
 #include "grid.h"
 #include "image.h"
 #include "memory.h"
-#include "standin.h"
 
+// Blocks run one at a time.
+#define __shared__ static
 #include "sweeps.cu"
 
+using namespace standin;
 using Work = std::function<void()>;
 
 struct CUctx_st {
@@ -71,7 +76,7 @@ std::vector<CUctx_st> primary(setting("STANDIN_DEVICES", 2));
 std::recursive_mutex mutex;
 thread_local std::vector<CUcontext> current;
 std::vector<CUstream> streams;
-long events, working;
+long events;
 Memory memory;
 standin_counts counts;
 
@@ -83,32 +88,20 @@ bool fails(const std::string &call)
     return calls_to_failure > 0 && call.rfind(failing, 0) == 0 && --calls_to_failure == 0;
 }
 
-// Work may itself call the driver, when it stands for a whole solve of hypre's.
-void drain(CUstream stream)
-{
-    ++working;
-    memory.expose(true);
-    for (const Work &work : std::exchange(stream->queue, {})) {
-        work();
-    }
-    memory.expose(--working > 0);
-}
-
-CUresult allocate(void *result, size_t bytes, Memory::Kind kind)
+CUresult allocate_to(void *result, size_t bytes, Place place)
 {
     if (bytes == 0) {
         return CUDA_ERROR_INVALID_VALUE;
     }
-    const bool fits = kind != Memory::Device || bytes <= capacity - memory.used;
-    char *address = fits ? memory.allocate(bytes, kind) : nullptr;
+    void *address = allocate(bytes, place);
     std::memcpy(result, &address, sizeof address);
     return address ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY;
 }
 
 bool is_on_device(CUdeviceptr address, size_t bytes)
 {
-    const void *start = reinterpret_cast<void *>(address);
-    return memory.holds(start, bytes, Memory::Device) || memory.holds(start, bytes, Memory::Managed);
+    const Place place = place_of(reinterpret_cast<void *>(address), bytes);
+    return place == Place::Device || place == Place::Managed;
 }
 
 } // namespace
@@ -124,11 +117,62 @@ bool is_on_device(CUdeviceptr address, size_t bytes)
     REQUIRE(!fails(__func__), error)
 #define REQUIRE_CURRENT(object) REQUIRE(object && object->context == current.back(), INVALID_HANDLE)
 
+standin_counts standin::hypre_counts;
+
+void *standin::allocate(size_t bytes, Place place)
+{
+    LOCK;
+    const bool fits = place != Place::Device || bytes <= capacity - memory.used(place);
+    return fits ? memory.allocate(bytes, place) : nullptr;
+}
+
+void standin::release(void *address)
+{
+    LOCK;
+    memory.release(address);
+}
+
+Place standin::place_of(const void *address, size_t bytes)
+{
+    LOCK;
+    return memory.place_of(address, bytes);
+}
+
+void standin::enqueue(CUstream stream, Work work)
+{
+    LOCK;
+    stream->queue.push_back(std::move(work));
+}
+
+void standin::drain(CUstream stream)
+{
+    LOCK;
+    if (stream->queue.empty()) {
+        return;
+    }
+    memory.expose(true);
+    for (const Work &work : std::exchange(stream->queue, {})) {
+        work();
+    }
+    memory.expose(false);
+}
+
 standin_counts standin_count()
 {
     LOCK;
-    counts.live = memory.allocations() + streams.size() + events;
     return counts;
+}
+
+standin_counts standin_count_hypre()
+{
+    return hypre_counts;
+}
+
+standin_usage standin_in_use()
+{
+    LOCK;
+    return {long(memory.allocations() + streams.size()) + events,
+            long(memory.used(Place::Device) + memory.used(Place::Managed))};
 }
 
 int standin_fail(const char *prefix, long n)
@@ -136,20 +180,6 @@ int standin_fail(const char *prefix, long n)
     LOCK;
     failing = prefix;
     return std::exchange(calls_to_failure, n) == 0;
-}
-
-void standin_run(CUstream stream, void (*work)(void *), void *argument)
-{
-    LOCK;
-    stream->queue.push_back([=] { work(argument); });
-    drain(stream);
-}
-
-void standin_delay(CUstream stream, int milliseconds)
-{
-    LOCK;
-    stream->queue.push_back(
-        [=] { std::this_thread::sleep_for(std::chrono::milliseconds(milliseconds)); });
 }
 
 // NVRTC opens the driver too, and crashes without this.
@@ -331,7 +361,7 @@ CUresult cuEventDestroy(CUevent event)
 CUresult cuMemGetInfo(size_t *free, size_t *total)
 {
     ENTER(UNKNOWN);
-    *free = capacity - memory.used;
+    *free = capacity - memory.used(Place::Device);
     *total = capacity;
     return CUDA_SUCCESS;
 }
@@ -339,26 +369,19 @@ CUresult cuMemGetInfo(size_t *free, size_t *total)
 CUresult cuMemAlloc(CUdeviceptr *address, size_t bytes)
 {
     ENTER(OUT_OF_MEMORY);
-    return allocate(address, bytes, Memory::Device);
-}
-
-CUresult cuMemAllocManaged(CUdeviceptr *address, size_t bytes, unsigned)
-{
-    ENTER(OUT_OF_MEMORY);
-    return allocate(address, bytes, Memory::Managed);
+    return allocate_to(address, bytes, Place::Device);
 }
 
 CUresult cuMemHostAlloc(void **address, size_t bytes, unsigned)
 {
     ENTER(OUT_OF_MEMORY);
-    return allocate(address, bytes, Memory::Pinned);
+    return allocate_to(address, bytes, Place::Pinned);
 }
 
 // Unlike CUDA's, a free does not wait, as a pool's would not. Work still queued then faults.
 CUresult cuMemFreeHost(void *address)
 {
-    LOCK;
-    memory.release(address);
+    release(address);
     return CUDA_SUCCESS;
 }
 
@@ -393,7 +416,7 @@ CUresult cuMemcpyDtoHAsync(void *to, CUdeviceptr from, size_t bytes, CUstream st
     REQUIRE_CURRENT(stream);
     REQUIRE(is_on_device(from, bytes), INVALID_VALUE);
     ++counts.downloads;
-    counts.pageable_downloads += !memory.holds(to, bytes, Memory::Pinned);
+    counts.pageable_downloads += place_of(to, bytes) != Place::Pinned;
     counts.downloaded_bytes += bytes;
     stream->queue.push_back([=] { std::memcpy(to, reinterpret_cast<void *>(from), bytes); });
     return CUDA_SUCCESS;
@@ -424,11 +447,12 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
     ENTER(LAUNCH_FAILED);
     REQUIRE_CURRENT(stream);
     REQUIRE_CURRENT(function);
-    REQUIRE(grid_x > 0 && grid_y > 0 && block_x > 0, INVALID_VALUE);
+    REQUIRE(grid_x > 0 && grid_y > 0 && block_x > 0 && block_x % standin::LANES == 0, INVALID_VALUE);
     REQUIRE(grid_z == 1 && block_y == 1 && block_z == 1 && !shared && !extra, NOT_SUPPORTED);
     ++counts.launches;
     counts.device = stream->context->device;
-    const Work thread = function->bind(arguments);
-    stream->queue.push_back([=] { run_grid({grid_x, grid_y}, block_x, thread); });
+    stream->queue.push_back([=, thread = function->bind(arguments)] {
+        run_grid({grid_x, grid_y}, block_x, EarlyExit::Refused, thread);
+    });
     return CUDA_SUCCESS;
 }

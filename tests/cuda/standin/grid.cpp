@@ -1,133 +1,153 @@
-// A fortified longjmp refuses to change stacks.
-#undef _FORTIFY_SOURCE
-
 #include "grid.h"
 
-#include <csetjmp>
+#include <algorithm>
+#include <bit>
 #include <cstdio>
 #include <cstdlib>
-#include <ucontext.h>
 
-Index threadIdx, blockIdx, gridDim;
+#include "fiber.h"
 
-void misuse(const char *what)
+dim3 threadIdx, blockIdx, blockDim, gridDim;
+
+namespace standin {
+
+unsigned lane;
+
+void misuse(const char *what, const char *where)
 {
-    std::fprintf(stderr, "stand-in CUDA driver: %s\n", what);
+    std::fprintf(stderr, "stand-in CUDA driver: %s %s\n", what, where);
     std::abort();
 }
 
 namespace {
 
-constexpr unsigned LANES = 32, MOST_THREADS = 1024;
+constexpr unsigned MOST_WARPS = 32;
 
-enum class Stop { Unborn, Barrier, Shuffle, End };
+// Each set of lanes has a bit for each.
+struct Warp {
+    unsigned alive;
+    dim3 indices[LANES];
+    // They outlive launches.
+    Fiber fibers[LANES];
+} warps[MOST_WARPS];
 
-// Fibers outlive launches, and switch by longjmp: swapcontext makes a system call each time.
-struct Fiber {
-    std::jmp_buf resume;
-    Stop stop;
-    // Two in turn, since a lane offers its next value before the others have read the last.
-    double offered[2];
-    unsigned turn;
-    char stack[16384];
-} fibers[MOST_THREADS];
-
-std::jmp_buf scheduler;
+Fiber scheduler;
 const std::function<void()> *body;
 
-void yield(Stop stop)
+// A round takes each lane of one warp to its next shuffle or barrier, or to its end.
+struct Round {
+    Warp *warp;
+    unsigned to_run, exchanging, at_barrier;
+    Offers *offers;
+} round;
+
+// Lanes write one while they read the other.
+Offers offers[2];
+
+void resume_next(Fiber &running)
 {
-    Fiber &self = fibers[threadIdx.x];
-    self.stop = stop;
-    if (!_setjmp(self.resume)) {
-        _longjmp(scheduler, 1);
+    if (round.to_run == 0) {
+        return running.switch_to(scheduler);
     }
+    lane = std::countr_zero(round.to_run);
+    round.to_run &= round.to_run - 1;
+    threadIdx = round.warp->indices[lane];
+    running.switch_to(round.warp->fibers[lane]);
 }
 
-void live()
+void yield()
+{
+    resume_next(round.warp->fibers[lane]);
+}
+
+void run_threads()
 {
     for (;;) {
-        fibers[threadIdx.x].turn = 0;
         (*body)();
-        yield(Stop::End);
+        round.warp->alive &= ~(1u << lane);
+        yield();
     }
 }
 
-Stop advance_thread(unsigned thread)
+// A warp runs as far ahead as it may, which exposes a missing barrier. Returns whether it is at one.
+bool advance(Warp &warp, EarlyExit exits)
 {
-    threadIdx.x = thread;
-    if (_setjmp(scheduler)) {
-        return fibers[threadIdx.x].stop;
-    }
-    Fiber &fiber = fibers[threadIdx.x];
-    if (fiber.stop != Stop::Unborn) {
-        _longjmp(fiber.resume, 1);
-    }
-    ucontext_t birth;
-    getcontext(&birth);
-    birth.uc_stack = {fiber.stack, 0, sizeof fiber.stack};
-    makecontext(&birth, live, 0);
-    setcontext(&birth);
-    misuse("cannot start a fiber");
-}
-
-// A warp runs as far ahead as it may, which exposes a missing barrier.
-Stop advance_warp(unsigned warp)
-{
-    for (;;) {
-        const Stop stop = advance_thread(warp * LANES);
-        for (unsigned lane = 1; lane < LANES; ++lane) {
-            if (advance_thread(warp * LANES + lane) != stop) {
-                misuse("the lanes of a warp diverge at a shuffle or barrier");
-            }
+    for (unsigned turn = 0; warp.alive != 0; turn ^= 1) {
+        round = {&warp, warp.alive, 0, 0, &offers[turn]};
+        round.offers->nonzero = 0;
+        resume_next(scheduler);
+        const bool is_partial = warp.alive != 0 && warp.alive != ~0u;
+        if ((round.exchanging && round.at_barrier) || (is_partial && exits == EarlyExit::Refused)) {
+            misuse("the lanes of a warp diverge at a shuffle or barrier");
         }
-        if (stop != Stop::Shuffle) {
-            return stop;
+        if (!round.exchanging) {
+            return round.at_barrier;
+        }
+        for (unsigned ended = ~warp.alive; ended != 0; ended &= ended - 1) {
+            round.offers->values[std::countr_zero(ended)] = ~uint64_t(0);
         }
     }
+    return false;
 }
 
-void run_block(unsigned warps, bool backwards)
+void run_block(unsigned threads, EarlyExit exits, bool backwards)
 {
-    for (unsigned waiting = warps; waiting > 0;) {
+    const unsigned count = (threads + LANES - 1) / LANES;
+    for (unsigned i = 0; i < count; ++i) {
+        warps[i].alive = ~0u >> (LANES - std::min(LANES, threads - i * LANES));
+    }
+    for (unsigned waiting = count; waiting > 0;) {
         waiting = 0;
-        for (unsigned i = 0; i < warps; ++i) {
-            waiting += advance_warp(backwards ? warps - 1 - i : i) == Stop::Barrier;
+        for (unsigned i = 0; i < count; ++i) {
+            waiting += advance(warps[backwards ? count - 1 - i : i], exits);
         }
-        if (waiting % warps != 0) {
+        if (waiting % count != 0 && exits == EarlyExit::Refused) {
             misuse("some warps of a block skip a barrier");
         }
     }
 }
 
+dim3 index_in(dim3 shape, unsigned n)
+{
+    return {n % shape.x, n / shape.x % shape.y, n / (shape.x * shape.y)};
+}
+
 } // namespace
+
+const Offers &exchange(uint64_t value)
+{
+    Offers &all = *round.offers;
+    all.values[lane] = value;
+    all.nonzero |= unsigned(value != 0) << lane;
+    round.exchanging |= 1u << lane;
+    yield();
+    return all;
+}
+
+void run_grid(dim3 grid, dim3 block, EarlyExit exits, const std::function<void()> &thread)
+{
+    static unsigned prepared;
+    const unsigned threads = block.x * block.y * block.z;
+    if (threads > MOST_WARPS * LANES) {
+        misuse("a block has more than 1024 threads");
+    }
+    for (; prepared < threads; ++prepared) {
+        warps[prepared / LANES].fibers[prepared % LANES].prepare(run_threads);
+    }
+    for (unsigned i = 0; i < threads; ++i) {
+        warps[i / LANES].indices[i % LANES] = index_in(block, i);
+    }
+    gridDim = grid, blockDim = block, body = &thread;
+    for (unsigned i = 0; i < grid.x * grid.y * grid.z; ++i) {
+        blockIdx = index_in(grid, i);
+        run_block(threads, exits, blockIdx.x % 2);
+    }
+}
+
+} // namespace standin
 
 void __syncthreads()
 {
-    yield(Stop::Barrier);
-}
-
-double __shfl_down_sync(unsigned mask, double value, int distance)
-{
-    if (mask != ~0u) {
-        misuse("only whole warps can shuffle here");
-    }
-    const unsigned thread = threadIdx.x, turn = fibers[thread].turn ^= 1;
-    fibers[thread].offered[turn] = value;
-    yield(Stop::Shuffle);
-    return thread % LANES + distance < LANES ? fibers[thread + distance].offered[turn] : value;
-}
-
-void run_grid(Index grid, unsigned threads, const std::function<void()> &thread)
-{
-    if (threads % LANES != 0 || threads > MOST_THREADS) {
-        misuse("a block must be 1 to 32 whole warps");
-    }
-    gridDim = grid;
-    body = &thread;
-    for (blockIdx.y = 0; blockIdx.y < grid.y; ++blockIdx.y) {
-        for (blockIdx.x = 0; blockIdx.x < grid.x; ++blockIdx.x) {
-            run_block(threads / LANES, blockIdx.x % 2);
-        }
-    }
+    standin::round.at_barrier |= 1u << standin::lane;
+    standin::yield();
 }

@@ -6,29 +6,29 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "device.h"
 #include "grid.h"
+
+namespace standin {
 
 class Memory {
   public:
-    enum Kind { Device, Managed, Pinned };
-
-    // Bytes in use on the device.
-    size_t used = 0;
-
-    char *allocate(size_t bytes, Kind kind)
+    void *allocate(size_t bytes, Place place)
     {
         const size_t mapped = (bytes + page - 1) / page * page;
         void *map = mmap(nullptr, mapped + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (map == MAP_FAILED) {
             return nullptr;
         }
-        const Region region = {static_cast<char *>(map) + page, mapped, bytes, kind};
-        mprotect(region.start, mapped, PROT_READ | PROT_WRITE);
+        const Region region = {static_cast<char *>(map) + page, mapped, bytes, place};
+        mprotect(region.start, mapped, OPEN);
         std::memset(region.start, 0xff, mapped);
+        if (place == Place::Device) {
+            pkey_mprotect(region.start, mapped, key < 0 ? PROT_NONE : OPEN, key);
+        }
         char *address = region.start + (mapped - bytes) / sizeof(double) * sizeof(double);
         regions[address] = region;
-        used += kind == Device ? bytes : 0;
-        expose(false);
+        totals[place] += bytes;
         return address;
     }
 
@@ -39,38 +39,49 @@ class Memory {
             misuse("a free of memory that was not allocated");
         }
         const Region &region = found->second;
-        used -= region.kind == Device ? region.bytes : 0;
+        totals[region.place] -= region.bytes;
         munmap(region.start - page, region.mapped + 2 * page);
         regions.erase(found);
     }
 
-    // Whether the bytes lie within one allocation of this kind.
-    bool holds(const void *address, size_t bytes, Kind kind) const
+    Place place_of(const void *address, size_t bytes) const
     {
         const char *start = static_cast<const char *>(address);
         auto found = regions.upper_bound(start);
-        return found != regions.begin() && (--found)->second.kind == kind &&
-               start + bytes <= found->first + found->second.bytes;
+        const bool is_within =
+            found != regions.begin() && start + bytes <= (--found)->first + found->second.bytes;
+        return is_within ? found->second.place : Place::Host;
     }
 
     // Device memory is in reach only while the device works.
     void expose(bool exposed) const
     {
+        if (key >= 0) {
+            pkey_set(key, exposed ? 0 : PKEY_DISABLE_ACCESS);
+            return;
+        }
         for (const auto &[address, region] : regions) {
-            if (region.kind == Device) {
-                mprotect(region.start, region.mapped, exposed ? PROT_READ | PROT_WRITE : PROT_NONE);
+            if (region.place == Place::Device) {
+                mprotect(region.start, region.mapped, exposed ? OPEN : PROT_NONE);
             }
         }
     }
 
     size_t allocations() const { return regions.size(); }
+    size_t used(Place place) { return totals[place]; }
 
   private:
     struct Region {
         char *start;
         size_t mapped, bytes;
-        Kind kind;
+        Place place;
     };
+    static constexpr int OPEN = PROT_READ | PROT_WRITE;
     const size_t page = sysconf(_SC_PAGESIZE);
+    // A protection key, where the processor has them, saves a system call for each allocation.
+    const int key = pkey_alloc(0, PKEY_DISABLE_ACCESS);
     std::map<const char *, Region> regions;
+    std::map<Place, size_t> totals;
 };
+
+} // namespace standin

@@ -1,37 +1,40 @@
-/* What the stand-in driver offers to tests, beyond CUDA's driver API. */
+/* What the stand-in driver offers to tests, beyond CUDA's driver API. Link with -lcuda. */
 #ifndef STANDIN_H
 #define STANDIN_H
-
-#include <cuda.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* Totals for this process. */
+/* Totals of one caller's work, since the process started. */
 typedef struct {
-    long launches, synchronizations, modules;
-    long uploads, uploaded_bytes, downloads, downloaded_bytes;
+    long launches, thrust_calls, synchronizations, modules;
+    long uploads, uploaded_bytes, downloads, downloaded_bytes, copies_within_device;
     /* Those into memory that is not pinned. */
     long pageable_downloads;
-    /* Device memory, pinned memory, streams and events that have not been freed. */
-    long live;
     /* The device of the last launch. */
     long device;
 } standin_counts;
 
+/* The calls of CUDA's driver API, which are lowsync's. */
 standin_counts standin_count(void);
 
-/* Fails the nth call from now whose name starts with `prefix`. Returns whether the failure that
- * was arranged before has happened. An n of 0 arranges none. */
+/* The calls of CUDA's runtime and of Thrust, which are hypre's, under tests/device/run. */
+standin_counts standin_count_hypre(void);
+
+/* What lowsync and hypre together have not freed. */
+typedef struct {
+    /* Allocations of any kind, streams and events. */
+    long objects;
+    /* Of device memory and managed memory. */
+    long bytes;
+} standin_usage;
+
+standin_usage standin_in_use(void);
+
+/* Fails the nth call of the driver API from now whose name starts with `prefix`. Returns whether
+ * the failure that was arranged before has happened. An n of 0 arranges none. */
 int standin_fail(const char *prefix, long n);
-
-/* Runs `work` as a kernel on `stream` would: after what is queued there, and with device memory
- * in reach. */
-void standin_run(CUstream stream, void (*work)(void *), void *argument);
-
-/* Queues a kernel that only takes time. */
-void standin_delay(CUstream stream, int milliseconds);
 
 #ifdef __cplusplus
 }

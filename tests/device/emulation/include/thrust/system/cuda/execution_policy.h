@@ -1,0 +1,1 @@
+// hypre includes it, and uses none of it.
