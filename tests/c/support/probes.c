@@ -109,4 +109,41 @@ int MPI_Barrier(MPI_Comm comm)
     FORWARD(PMPI_Barrier(comm));
 }
 
+int MPI_Allgather(const void *in, int count, MPI_Datatype type, void *out, int each,
+                  MPI_Datatype out_type, MPI_Comm comm)
+{
+    probes.gathers++;
+    FORWARD(PMPI_Allgather(in, count, type, out, each, out_type, comm));
+}
+
+int MPI_Allgatherv(const void *in, int count, MPI_Datatype type, void *out, const int *counts,
+                   const int *starts, MPI_Datatype out_type, MPI_Comm comm)
+{
+    probes.gathers++;
+    FORWARD(PMPI_Allgatherv(in, count, type, out, counts, starts, out_type, comm));
+}
+
+#define MAKE(call) FORWARD(call; probes.communicators += *made != MPI_COMM_NULL)
+
+int MPI_Comm_dup(MPI_Comm comm, MPI_Comm *made)
+{
+    MAKE(PMPI_Comm_dup(comm, made));
+}
+
+int MPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm *made)
+{
+    MAKE(PMPI_Comm_split(comm, colour, key, made));
+}
+
+int MPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm *made)
+{
+    MAKE(PMPI_Comm_create(comm, group, made));
+}
+
+int MPI_Comm_free(MPI_Comm *comm)
+{
+    probes.communicators--;
+    FORWARD(PMPI_Comm_free(comm));
+}
+
 #endif

@@ -8,6 +8,10 @@ typedef struct {
     long reductions, started, other_collectives;
     /* Reductions that have started and were not yet waited for. */
     long in_flight;
+    /* Calls of MPI_Allgather and MPI_Allgatherv. */
+    long gathers;
+    /* Communicators that were made and not yet freed. */
+    long communicators;
     /* Heap allocations by this thread, outside those collectives. */
     long allocations;
 } Probes;

@@ -1,0 +1,161 @@
+/* Solves that an earlier hierarchy could spoil. `solve` compares each with hypre's. */
+#include "callers.h"
+
+static Grid bubble(int side, double contrast, int step)
+{
+    return (Grid){.side = side, .contrast = contrast, .radius = side / 6.0, .offset = 0.15 * step};
+}
+
+/* The coefficient rises in 9 cells, which a sample of the rows is likely to miss. */
+static Grid spot(int side, double contrast)
+{
+    return (Grid){.side = side, .contrast = contrast, .radius = 1.5, .offset = 3};
+}
+
+static Solver tight(Caller caller)
+{
+    Solver solver = new_solver(caller);
+    solver.is_tight = true;
+    return solver;
+}
+
+/* So that one caller's trouble does not make the next one build. */
+static void forget(void)
+{
+    if (!is_oracle()) {
+        LS(FreeHierarchies)();
+    }
+}
+
+SEQUENCE(a_fixed_number_of_iterations_reaches_about_hypres_residual)
+{
+    EACH_CALLER(caller) {
+        for (int step = 0; step < 5 && caller < WRAPPED; step++) {
+            given("time step %d", step);
+            Solver solver = new_solver(caller);
+            solver.tolerance = 0, solver.limit = caller == BICGSTAB ? 3 : 6;
+            time_step(solver, bubble(64, 1000, step));
+        }
+        forget();
+    }
+}
+
+SEQUENCE(another_caller_solves_with_what_gmres_set_up)
+{
+    EACH_CALLER(caller) {
+        Grid grid = spot(caller == AMG_ALONE ? 100 : 48, 1);
+        time_step(new_solver(GMRES), grid);
+        grid.contrast = 30;
+        System s = assemble(grid);
+        Solver gmres = new_solver(GMRES), other = new_solver_on(WORLD, caller, NULL);
+        if (other.krylov) {
+            set_up(&other, &s);
+        }
+        set_up(&gmres, &s);
+        attach(&other, gmres.amg);
+        other.is_tight = true;
+        solve(&other, &s);
+        destroy_krylov(&other);
+        destroy(&gmres);
+        discard(&s);
+        forget();
+    }
+}
+
+SEQUENCE(a_solve_that_goes_badly_is_rescued_within_hypres_iterations)
+{
+    EACH_CALLER(caller) {
+        for (int step = 0; step < 6; step++) {
+            given("time step %d", step);
+            Solver solver = tight(caller);
+            solver.has_guess = step % 2;
+            time_step(solver, spot(48, (double[]){1, 1, 30, 1e4, 1e4, 1}[step]));
+        }
+        forget();
+    }
+}
+
+/* What becomes of Setup's matrix before Solve. */
+typedef enum { STAYS, IS_DESTROYED, IS_OVERWRITTEN, FATES } Fate;
+
+SEQUENCE(a_rebuild_uses_the_matrix_of_setup)
+{
+    for (int i = 0; i < 2 * FATES; i++) {
+        for (int step = 0; step < 4; step++) {
+            given("fate %d, time step %d", i % FATES, step);
+            Grid definite = bubble(48, 3, 4 * step), indefinite = definite;
+            definite.shift = 0.1, indefinite.shift = -0.1;
+            System p = assemble(definite), a = assemble(indefinite);
+            Solver solver = tight(i / FATES ? DIRECT_SETUP : GMRES);
+            HYPRE_GMRESSetKDim(solver.krylov, 100);
+            set_up(&solver, &p);
+            if (i % FATES == IS_DESTROYED) {
+                discard(&p);
+            } else if (i % FATES == IS_OVERWRITTEN) {
+                change_in_place(&p, indefinite);
+            }
+            CHECK_EQUAL(solve(&solver, &a).flag, 0);
+            if (p.A) {
+                change_in_place(&p, definite);
+                solve(&solver, &p);
+                discard(&p);
+            }
+            destroy(&solver);
+            discard(&a);
+        }
+        forget();
+    }
+}
+
+static void turn_setup_off(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetSetupType(amg, 0);
+}
+
+static void spoil_the_next_setup(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetAggNumLevels(amg, 3);
+    HYPRE_BoomerAMGSetPMaxElmts(amg, 1);
+}
+
+SEQUENCE(a_rebuild_uses_the_settings_of_setup)
+{
+    void (*const late[])(HYPRE_Solver) = {turn_setup_off, spoil_the_next_setup};
+    const Caller callers[] = {GMRES, C_API, PCG, AMG_ALONE};
+    for (int i = 0; i < COUNT(late) * COUNT(callers); i++) {
+        for (int step = 0; step < 3; step++) {
+            given("setter %d, time step %d", i % 2, step);
+            System s = assemble(spot(48, step < 2 ? 1 : 1e4));
+            Solver solver = tight(callers[i / 2]);
+            set_up(&solver, &s);
+            late[i % 2](solver.amg);
+            solve(&solver, &s);
+            /* The late setting must survive a rebuild. */
+            set_up(&solver, &s);
+            solve(&solver, &s);
+            destroy(&solver);
+            discard(&s);
+        }
+        forget();
+    }
+}
+
+SEQUENCE(a_failed_solve_does_not_excuse_slow_ones_after_it)
+{
+    for (int step = 0; step < 10; step++) {
+        given("time step %d", step);
+        Grid grid = bubble(48, 1000, step);
+        grid.is_closed = true;
+        System s = assemble(grid);
+        fill_noise(s.b, step, step == 0 ? 0.1 : 0);
+        Solver solver = new_solver(GMRES);
+        HYPRE_BoomerAMGSetCycleRelaxType(solver.amg, 6, 3);
+        solver.tolerance = 1e-6, solver.limit = 200;
+        set_up(&solver, &s);
+        double iterations = solve(&solver, &s).iterations, expected = hypres(iterations);
+        /* A Setup costs about 40 iterations, so up to that many more may be the better choice. */
+        CHECK_AT_MOST(iterations, step ? expected + 50 : INFINITY);
+        destroy(&solver);
+        discard(&s);
+    }
+}

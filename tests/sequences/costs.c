@@ -1,0 +1,190 @@
+/* Setups that reuse must save, and memory that it must not hold. */
+#include <malloc.h>
+
+#include "callers.h"
+
+enum { STEPS = 8 };
+
+/* It drifts, except where `same` is to keep its hierarchy. */
+static Grid pressure(int step, bool does_drift)
+{
+    return (Grid){.side = 32, .contrast = 2 + 0.01 * step * does_drift, .radius = 6};
+}
+
+/* Checks that at most this share of hypre's coarsenings has run since `start`. */
+static void check_builds(long start, bool does_drift, double share)
+{
+    double ours = (double)(coarsenings - start), theirs = hypres(ours);
+    bool must_keep = reuse_is("auto") || (reuse_is("same") && !does_drift);
+    CHECK_AT_MOST(ours, must_keep ? share * theirs : theirs);
+}
+
+static void check_kept(Caller caller, void (*settings)(HYPRE_Solver))
+{
+    for (int does_drift = 0; does_drift < 2; does_drift++) {
+        long start = coarsenings;
+        for (int step = 0; step < STEPS; step++) {
+            given("%s, drift %d, time step %d", CALLER_NAMES[caller], does_drift, step);
+            Solver solver = new_solver(caller);
+            settings(solver.amg);
+            time_step(solver, pressure(step, does_drift));
+        }
+        check_builds(start, does_drift, 0.3);
+    }
+}
+
+static void with_l1_jacobi(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetRelaxType(amg, 18);
+}
+
+static void with_chebyshev(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetRelaxType(amg, 16);
+}
+
+static void with_ilu(HYPRE_Solver amg)
+{
+    add_ilu(amg, 1);
+}
+
+static void with_ilu_on_two_levels(HYPRE_Solver amg)
+{
+    add_ilu(amg, 2);
+}
+
+SEQUENCE(gmres_keeps_its_hierarchy)
+{
+    for (Caller caller = GMRES; caller <= C_API; caller++) {
+        check_kept(caller, set_production);
+    }
+}
+
+SEQUENCE(every_other_caller_keeps_its_hierarchy)
+{
+    for (Caller caller = DIRECT_SETUP; caller < CALLERS; caller++) {
+        check_kept(caller, with_l1_jacobi);
+    }
+}
+
+SEQUENCE(hierarchies_with_ilu_or_chebyshev_are_kept)
+{
+    check_kept(GMRES, with_ilu);
+    check_kept(BICGSTAB, with_ilu_on_two_levels);
+    check_kept(GMRES, with_chebyshev);
+    check_kept(OWN_LOOP, with_chebyshev);
+}
+
+SEQUENCE(a_hierarchy_serves_the_next_communicator_with_the_same_ranks)
+{
+    for (int does_drift = 0; does_drift < 2; does_drift++) {
+        long start = coarsenings;
+        for (int step = 0; step < STEPS; step++) {
+            MPI_Comm comm;
+            HYPRE_Solver amg;
+            MPI_Comm_split(WORLD, 0, rank, &comm);
+            HYPRE_BoomerAMGCreate(&amg);
+            Solver solver = new_solver_on(comm, GMRES, amg);
+            System s = assemble_on(comm, pressure(step, does_drift));
+            set_up(&solver, &s);
+            solve(&solver, &s);
+            destroy(&solver);
+            discard(&s);
+            MPI_Comm_free(&comm);
+        }
+        check_builds(start, does_drift, 0.3);
+    }
+}
+
+SEQUENCE(one_systems_bad_solve_does_not_stop_anothers_reuse)
+{
+    for (int step = 0; step < 2; step++) {
+        Solver solver = new_solver(GMRES);
+        solver.is_tight = true;
+        time_step(solver, (Grid){.side = 48, .contrast = step ? 1e4 : 1, .radius = 1.5, .offset = 3});
+    }
+    long start = coarsenings;
+    for (int step = 0; step < STEPS; step++) {
+        time_step(new_solver(GMRES), pressure(step, true));
+    }
+    check_builds(start, true, 0.3);
+}
+
+SEQUENCE(hierarchies_that_nothing_can_take_go_soon)
+{
+    double before = heap_bytes(), one_hierarchy = 0;
+    for (int step = 0; step < 16; step++) {
+        Solver solver = new_solver(GMRES);
+        System s = assemble((Grid){.side = 64 + step});
+        one_hierarchy = -heap_bytes();
+        HYPRE_BoomerAMGSetup(solver.amg, s.A, s.b, s.x);
+        one_hierarchy += heap_bytes();
+        destroy(&solver);
+        discard(&s);
+        time_step(new_solver(GMRES), (Grid){.side = 64 + step});
+    }
+    double held = heap_bytes() - before;
+    one_hierarchy = hypres(one_hierarchy);
+    CHECK_AT_MOST(held, hypres(held) + 4 * one_hierarchy + 1e5);
+}
+
+/* The most that a rank has touched during some time steps, beyond what it had before them. */
+static double touched_at_restart(Caller caller, int restart)
+{
+    double most = 0;
+    malloc_trim(0);
+    double before = resident_bytes();
+    for (int step = 0; step < 3; step++) {
+        Solver solver = new_solver(caller);
+        (caller == GMRES       ? HYPRE_GMRESSetKDim
+         : caller == FLEXGMRES ? HYPRE_FlexGMRESSetKDim
+                               : HYPRE_COGMRESSetKDim)(solver.krylov, restart);
+        solver.limit = 1000;
+        System s = assemble((Grid){.side = 48});
+        set_up(&solver, &s);
+        solve(&solver, &s);
+        most = fmax(most, resident_bytes() - before);
+        destroy(&solver);
+        discard(&s);
+    }
+    return most;
+}
+
+/* hypre's basis for a restart of 1000 would take 18 MB over all ranks. */
+SEQUENCE(a_long_restart_takes_no_memory_that_the_solve_does_not_use)
+{
+    if (skipped_under_valgrind()) {
+        return;
+    }
+    for (Caller caller = GMRES; caller <= COGMRES; caller++) {
+        given("%s", CALLER_NAMES[caller]);
+        double usual = touched_at_restart(caller, 40), touched = touched_at_restart(caller, 1000);
+        CHECK(is_oracle() || touched <= usual + 2e6);
+    }
+}
+
+/* lowsync refuses a negative tolerance, which hypre takes for 0. */
+SEQUENCE(a_solve_that_is_forwarded_after_setup_gets_its_basis)
+{
+    const struct {
+        HYPRE_Int (*set_tolerance)(HYPRE_Solver, HYPRE_Real), (*set_absolute)(HYPRE_Solver, HYPRE_Real);
+        HYPRE_PtrToParSolverFcn solve;
+    } calls[] = {{HYPRE_GMRESSetTol, HYPRE_GMRESSetAbsoluteTol, HYPRE_ParCSRGMRESSolve},
+                 {HYPRE_FlexGMRESSetTol, HYPRE_FlexGMRESSetAbsoluteTol, HYPRE_ParCSRFlexGMRESSolve},
+                 {HYPRE_COGMRESSetTol, HYPRE_COGMRESSetAbsoluteTol, HYPRE_ParCSRCOGMRESSolve}};
+    for (int step = 0; step < 2 * COUNT(calls); step++) {
+        Caller caller = (Caller)(step / 2);
+        given("%s, time step %d", CALLER_NAMES[caller], step);
+        Solver solver = new_solver(caller);
+        System s = assemble(pressure(step, true));
+        set_up(&solver, &s);
+        calls[caller].set_tolerance(solver.krylov, -1);
+        calls[caller].set_absolute(solver.krylov, 1e-7 * sqrt(dot(s.b, s.b)));
+        CHECK_EQUAL(calls[caller].solve(solver.krylov, s.A, s.b, s.x), 0);
+        CHECK_AT_MOST(relative_residual(&s), 1.05e-7);
+        calls[caller].set_absolute(solver.krylov, 0);
+        solve(&solver, &s);
+        destroy(&solver);
+        discard(&s);
+    }
+}
