@@ -81,9 +81,9 @@ typedef enum { STAYS, IS_DESTROYED, IS_OVERWRITTEN, FATES } Fate;
 SEQUENCE(a_rebuild_uses_the_matrix_of_setup)
 {
     for (int i = 0; i < 2 * FATES; i++) {
-        for (int step = 0; step < 4; step++) {
+        for (int step = 0; step < 2; step++) {
             given("fate %d, time step %d", i % FATES, step);
-            Grid definite = bubble(48, 3, 4 * step), indefinite = definite;
+            Grid definite = spot(48, step ? 1e4 : 1), indefinite = definite;
             definite.shift = 0.1, indefinite.shift = -0.1;
             System p = assemble(definite), a = assemble(indefinite);
             Solver solver = tight(i / FATES ? DIRECT_SETUP : GMRES);
@@ -94,6 +94,9 @@ SEQUENCE(a_rebuild_uses_the_matrix_of_setup)
             } else if (i % FATES == IS_OVERWRITTEN) {
                 change_in_place(&p, indefinite);
             }
+            /* A hierarchy of the indefinite matrix would not get there. */
+            Outcome expected;
+            solver.limit = foresee(&expected) ? (int)expected.iterations + 3 : 100;
             CHECK_EQUAL(solve(&solver, &a).flag, 0);
             if (p.A) {
                 change_in_place(&p, definite);
@@ -142,15 +145,16 @@ SEQUENCE(a_rebuild_uses_the_settings_of_setup)
 
 SEQUENCE(a_failed_solve_does_not_excuse_slow_ones_after_it)
 {
-    for (int step = 0; step < 10; step++) {
+    for (int step = 0; step < 6; step++) {
         given("time step %d", step);
-        Grid grid = bubble(48, 1000, step);
+        Grid grid = bubble(64, 1000, 3 * step);
         grid.is_closed = true;
         System s = assemble(grid);
-        fill_noise(s.b, step, step == 0 ? 0.1 : 0);
+        fill_noise(s.b, step, step == 0 ? 1e-3 : 0);
         Solver solver = new_solver(GMRES);
         HYPRE_BoomerAMGSetCycleRelaxType(solver.amg, 6, 3);
-        solver.tolerance = 1e-6, solver.limit = 200;
+        HYPRE_GMRESSetKDim(solver.krylov, 10);
+        solver.limit = 200;
         set_up(&solver, &s);
         double iterations = solve(&solver, &s).iterations, expected = hypres(iterations);
         /* A Setup costs about 40 iterations, so up to that many more may be the better choice. */

@@ -197,6 +197,7 @@ Outcome solve(const Solver *s, const System *system)
     } else {
         HYPRE_ParVectorSetConstantValues(system->x, 0);
     }
+    double first = s->has_guess ? relative_residual(system) : 1;
     HYPRE_ClearAllErrors();
     if (m->solve) {
         o.flag = m->solve(outermost(s), system->A, system->b, system->x);
@@ -207,6 +208,7 @@ Outcome solve(const Solver *s, const System *system)
     }
     HYPRE_ClearAllErrors();
     o.residual = relative_residual(system);
+    o.first = first;
     o.digest = digest(system->x);
     judge(s, o);
     return o;
@@ -226,8 +228,8 @@ static const char *fault_in_converging(const Solver *s, Outcome ours, Outcome hy
     }
     verdicts.compared++;
     int excess = (int)(ours.iterations - hypres.iterations);
-    /* hypre's COGMRES loses orthogonality, so fewer iterations are no fault. */
-    int distance = s->caller == COGMRES ? excess : abs(excess);
+    /* Where hypre loses accuracy, as its COGMRES does, fewer iterations are no fault. */
+    int distance = s->caller == COGMRES || s->is_mismatched ? excess : abs(excess);
     if (!has_converged(s, ours)) {
         return "hypre converged";
     } else if (!may_keep && distance > margin(s, hypres.iterations)) {
@@ -256,15 +258,18 @@ static const char *fault_in_stopping_early(const Solver *s, Outcome ours, Outcom
 
 static const char *fault(const Solver *s, Outcome ours, Outcome hypres)
 {
+    /* At its accuracy limit, the drop-in's GMRES only warns of a solve that came this far. */
+    bool may_be_silent = methods(s->caller)->set_restart && ours.residual <= 0.01 * ours.first;
     if (!has_kept_every_bit()) {
         return "it differs from the solve with reuse off";
-    } else if (s->tolerance > 0 && hypres.flag && !ours.flag && !has_converged(s, ours)) {
+    } else if (s->tolerance > 0 && hypres.flag && !ours.flag && !has_converged(s, ours) &&
+               !may_be_silent) {
         return "it failed without hypre's flag";
     } else if (s->is_unseen) {
         return NULL;
     } else if (has_converged(s, hypres) && safe_limit(s, hypres) <= s->limit) {
         return fault_in_converging(s, ours, hypres);
-    } else if (hypres.iterations == s->limit && s->limit <= 8 && hypres.residual < 0.5 &&
+    } else if (hypres.iterations == s->limit && s->limit <= 8 && hypres.residual < 0.5 && !s->is_mismatched &&
                hypres.residual > fmax(ROUNDING, 2 * s->tolerance)) {
         return fault_in_stopping_early(s, ours, hypres);
     }

@@ -37,6 +37,8 @@ typedef struct {
     bool is_tight;
     /* Starts from noise, in place of 0. */
     bool has_guess;
+    /* The hierarchy is that of a very different matrix, which magnifies hypre's rounding errors. */
+    bool is_mismatched;
     /* The C API alone cannot see this use of a hierarchy that it kept, so it may be slow. */
     bool is_unseen;
 } Solver;

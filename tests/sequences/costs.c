@@ -8,7 +8,7 @@ enum { STEPS = 8 };
 /* It drifts, except where `same` is to keep its hierarchy. */
 static Grid pressure(int step, bool does_drift)
 {
-    return (Grid){.side = 32, .contrast = 2 + 0.01 * step * does_drift, .radius = 6};
+    return (Grid){.side = 32, .contrast = 2 + 0.05 * step * does_drift, .radius = 6};
 }
 
 /* Checks that at most this share of hypre's coarsenings has run since `start`. */
@@ -100,8 +100,8 @@ SEQUENCE(one_systems_bad_solve_does_not_stop_anothers_reuse)
 {
     for (int step = 0; step < 2; step++) {
         Solver solver = new_solver(GMRES);
-        solver.is_tight = true;
-        time_step(solver, (Grid){.side = 48, .contrast = step ? 1e4 : 1, .radius = 1.5, .offset = 3});
+        solver.limit = step ? 4 : 100;
+        time_step(solver, (Grid){.side = 48, .scale = 1 + 0.01 * step});
     }
     long start = coarsenings;
     for (int step = 0; step < STEPS; step++) {

@@ -29,8 +29,8 @@ bool reuse_is(const char *mode);
 
 typedef struct {
     HYPRE_Int flag, iterations;
-    /* The relative residual as the solver gives it, and as computed from x. */
-    double reported, residual;
+    /* The relative residual as the solver gives it, as computed from x, and as from the guess. */
+    double reported, residual, first;
     uint64_t digest;
 } Outcome;
 

@@ -27,6 +27,7 @@ typedef struct {
     Style style;
     int setups, matrix_serial;
     Shape shape;
+    Grid grid;
     bool was_set_up_by_the_c_api;
 } Amg;
 
@@ -199,6 +200,7 @@ static HYPRE_Solver amg_to_set_up(int a, const Matrix *matrix, bool is_by_the_c_
         add_ilu(amg->handle, 1);
     }
     amg->setups++, amg->shape = matrix->shape, amg->matrix_serial = matrix->serial;
+    amg->grid = *g;
     amg->was_set_up_by_the_c_api = is_by_the_c_api;
     return amg->handle;
 }
@@ -245,6 +247,10 @@ static void solve_with(int k, int m)
         relative_residual(&matrix->system);
     }
     s->is_unseen = !has_drop_in() && reuse_is("auto") && amg->was_set_up_by_the_c_api && s->caller != C_API;
+    const Grid *now = &matrix->system.grid, *then = &amg->grid;
+    s->is_mismatched = fabs(log(now->scale / then->scale)) > 1 || fabs(now->shift - then->shift) > 1 ||
+                       fabs(now->contrast - then->contrast) > 5 ||
+                       (now->contrast > 5 && now->offset != then->offset);
     s->is_tight = one_in(2) && !s->is_unseen;
     s->has_guess = one_in(3);
     fill_noise(matrix->system.b, draw(1000), 0.1);

@@ -62,7 +62,8 @@ Style draw_style(void)
     s.order = one_in(3);
     s.coarsening = (int)ONE_OF(6, 8, 10);
     s.has_ilu = one_in(6) && s.levels > 1;
-    s.coarse_relax = one_in(6) ? (int)ONE_OF(6, 18) : 0;
+    /* A single level runs `relax`, with what Setup prepared for the coarsest one. */
+    s.coarse_relax = !one_in(6) ? 0 : s.relax > 6 ? s.relax : 6;
     return s;
 }
 
