@@ -373,7 +373,8 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetBackend(HYPRE_Solver solver, const char *na
 
 /**
  * Chooses whose code runs BoomerAMG's V-cycle, over LOWSYNC_AMG_CYCLE: "auto" (the default), which
- * is lowsync's wherever it knows all the settings, or "hypre".
+ * is lowsync's wherever it knows all the settings; "hypre"; "in-place", which is "auto" without
+ * packed copies; or "lowsync", which is lowsync's wherever it can run.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetAMGCycle(HYPRE_Solver solver, const char *name);
 
@@ -428,6 +429,13 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetStopMessage(HYPRE_Solver solver, const char
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetAMGCycle(HYPRE_Solver solver,
                                               const char **owner,
                                               const char **cause);
+
+/**
+ * Returns the form in which lowsync's V-cycle ran on this rank in the last solve, as a static string:
+ * "in-place", "packed", "packed-mixed", or "" if it did not run.
+ */
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetAMGCycleForm(HYPRE_Solver solver,
+                                                  const char **form);
 
 /**
  * Returns the last solve's counts and times.

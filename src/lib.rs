@@ -37,6 +37,6 @@ pub use parcsr::{
 };
 pub use solver::Solver;
 pub use types::{
-    AmgCycle, BackendChoice, Counts, CycleOwner, Error, ErrorKind, HierarchyAction,
+    AmgCycle, BackendChoice, Counts, CycleForm, CycleOwner, Error, ErrorKind, HierarchyAction,
     HierarchyOrigin, Options, Progress, Report, Result, Reuse, StopReason, Times, Variant,
 };

@@ -53,17 +53,6 @@ static bool has_coarse_solver(const hypre_ParAMGData *amg)
     return amg->participate || amg->coarse_solver;
 }
 
-static bool is_weighted(const hypre_ParAMGData *amg)
-{
-    /* Lowering MaxLevels after a Setup may have shortened the arrays. */
-    for (HYPRE_Int level = 0; level < hypre_min(amg->num_levels, amg->max_levels); level++) {
-        if (amg->relax_weight[level] != 1 || amg->omega[level] != 1) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool is_a_level(const hypre_ParAMGData *amg, HYPRE_Int level)
 {
     return level >= 0 && level < amg->num_levels;
@@ -91,7 +80,6 @@ lowsync_amg_settings lowsync_amg_settings_of(HYPRE_Solver handle)
         .is_additive = is_a_level(amg, amg->additive) || is_a_level(amg, amg->mult_additive) ||
                        is_a_level(amg, amg->simple),
         .is_blocked = amg->block_mode,
-        .is_weighted = is_weighted(amg),
         .has_complex_smoother = amg->smooth_num_levels > 0,
         .has_relax_points = amg->grid_relax_points,
         .has_coarse_solver = has_coarse_solver(amg),
@@ -104,7 +92,12 @@ lowsync_amg_settings lowsync_amg_settings_of(HYPRE_Solver handle)
 lowsync_amg_level lowsync_amg_level_of(HYPRE_Solver handle, HYPRE_ParCSRMatrix A, size_t level)
 {
     const hypre_ParAMGData *amg = (hypre_ParAMGData *)handle;
-    lowsync_amg_level it = {.A = A};
+    lowsync_amg_level it = {.A = A, .weight = 1, .outer_weight = 1};
+    /* Lowering MaxLevels after a Setup may have shortened the arrays. */
+    if (level < (size_t)amg->max_levels) {
+        it.weight = amg->relax_weight[level];
+        it.outer_weight = amg->omega[level];
+    }
     if (level > 0) {
         it.A = amg->A_array[level];
         it.f = values_of(amg->F_array[level]);

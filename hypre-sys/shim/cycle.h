@@ -31,7 +31,8 @@ size_t lowsync_halo_size(HYPRE_ParCSRMatrix A);
 void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo);
 void lowsync_halo_wait(void *exchange);
 /* The transpose of an exchange: adds the halo's values to their owners' y. */
-void lowsync_halo_return(HYPRE_ParCSRMatrix A, double *halo, double *y);
+void *lowsync_halo_start_return(HYPRE_ParCSRMatrix A, double *halo);
+void lowsync_halo_end_return(HYPRE_ParCSRMatrix A, void *exchange, const double *halo, double *y);
 
 /* amg.c */
 
@@ -49,7 +50,7 @@ typedef struct {
     size_t levels;
     /* The last one also serves a hierarchy of one level. */
     lowsync_relaxation down, up, coarsest;
-    bool iterates, reports, is_v_cycle, is_additive, is_blocked, is_weighted;
+    bool iterates, reports, is_v_cycle, is_additive, is_blocked;
     bool has_complex_smoother, has_relax_points, has_coarse_solver, has_own_restriction;
     /* A vector that the cycle may overwrite. */
     double *scratch;
@@ -62,6 +63,8 @@ typedef struct {
     HYPRE_ParCSRMatrix A, P;
     const double *l1_norms;
     const HYPRE_Int *cf_marker;
+    /* RelaxWt and OuterWt. */
+    double weight, outer_weight;
     /* Null on the finest level. */
     double *f, *u;
 } lowsync_amg_level;
@@ -74,7 +77,7 @@ void lowsync_amg_eliminate(HYPRE_Solver amg);
 /* hypre's own cycle from u = 0, which the handle's counts of iterations leave out. Collective. */
 void lowsync_amg_reference(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector f,
                            HYPRE_ParVector u);
-/* Whether hypre's l1-Jacobi saves the exchange of a zero guess, as none of its other smoothers do. */
+/* Whether hypre's relax type 7, and 18 without C/F order, save the exchange of a zero guess. */
 bool lowsync_amg_jacobi_skips_zeros(void);
 /* Leaves in the handle what hypre's Solve with A would. */
 void lowsync_amg_record(HYPRE_Solver amg, HYPRE_ParCSRMatrix A);

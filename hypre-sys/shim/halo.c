@@ -99,14 +99,20 @@ void lowsync_halo_wait(void *exchange)
     }
 }
 
-void lowsync_halo_return(HYPRE_ParCSRMatrix A, double *halo, double *y)
+void *lowsync_halo_start_return(HYPRE_ParCSRMatrix A, double *halo)
 {
     hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
     if (!has_neighbours(plan)) {
-        return;
+        return NULL;
     }
-    double *incoming = halo + received(A);
-    hypre_ParCSRCommHandleDestroy(hypre_ParCSRCommHandleCreate(2, plan, halo, incoming));
+    return hypre_ParCSRCommHandleCreate(2, plan, halo, halo + received(A));
+}
+
+void lowsync_halo_end_return(HYPRE_ParCSRMatrix A, void *exchange, const double *halo, double *y)
+{
+    hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
+    const double *incoming = halo + received(A);
+    lowsync_halo_wait(exchange);
     for (HYPRE_Int i = 0, count = sent(plan); i < count; i++) {
         y[hypre_ParCSRCommPkgSendMapElmt(plan, i)] += incoming[i];
     }

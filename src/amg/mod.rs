@@ -3,3 +3,4 @@
 pub(crate) mod cycle;
 pub(crate) mod reuse;
 mod setup;
+pub(crate) mod spare;

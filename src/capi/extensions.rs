@@ -78,7 +78,8 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetBackend(solver: Handle, name: Name)
 }
 
 /// Chooses whose code runs BoomerAMG's V-cycle, over LOWSYNC_AMG_CYCLE: "auto" (the default), which
-/// is lowsync's wherever it knows all the settings, or "hypre".
+/// is lowsync's wherever it knows all the settings; "hypre"; "in-place", which is "auto" without
+/// packed copies; or "lowsync", which is lowsync's wherever it can run.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetAMGCycle(solver: Handle, name: Name) -> HYPRE_Int {
     solver.configure(|options| {

@@ -10,7 +10,7 @@ use super::{
     settings::at_least,
     types::{HYPRE_LowSyncProgress, HYPRE_LowSyncReport, HYPRE_LowSyncStopReason, count},
 };
-use crate::types::{CycleOwner, Error, error::require};
+use crate::types::{CycleForm, CycleOwner, Error, error::require};
 
 /// Returns the steps that the last solve took.
 #[unsafe(no_mangle)]
@@ -86,6 +86,19 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetAMGCycle(
             *cause = why.as_ptr();
         }
         name.as_ptr()
+    })
+}
+
+/// Returns the form in which lowsync's V-cycle ran on this rank in the last solve, as a static string:
+/// "in-place", "packed", "packed-mixed", or "" if it did not run.
+#[unsafe(no_mangle)]
+pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetAMGCycleForm(
+    solver: Handle,
+    form: Option<&mut *const c_char>,
+) -> HYPRE_Int {
+    solver.tell(form, |report| {
+        let form = report.and_then(|report| report.amg_cycle?.form());
+        form.map_or(c"", CycleForm::c_name).as_ptr()
     })
 }
 

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use super::{Plan, log};
 use crate::{
-    amg::cycle::Ballot,
+    amg::cycle::Vote,
     parcsr::comm::Comm,
     types::{Error, ErrorKind, Result, environment::take_warnings},
 };
@@ -23,14 +23,14 @@ pub(crate) fn disagreement() -> Error {
 
 /// The plan, if every rank has one like it, with each rank's needs made the needs of all.
 pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
-    let mut facts = [0.0; 9];
+    let mut facts = [0.0; 10];
     let warnings = take_warnings();
     // The first rank that has any prints its own.
     let precedence = f64::from(!warnings.is_empty()) * (comm.size() - comm.rank()) as f64;
     if let Ok(plan) = &local {
         let [needs_setup, is_fallible] = [plan.needs_setup, plan.is_fallible].map(f64::from);
         let (fingerprint, tags) = (plan.fingerprint(), plan.printed_tags as f64);
-        let [cycle, may_change] = Ballot::marks(plan.ballot.as_ref());
+        let [cycle, may_change, skips_mixed] = Vote::marks(plan.vote.as_ref());
         facts = [
             fingerprint,
             -fingerprint,
@@ -39,6 +39,7 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
             tags,
             cycle,
             may_change,
+            skips_mixed,
             0.0,
             0.0,
         ];
@@ -57,6 +58,7 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
         tags,
         cycle,
         may_change,
+        skips_mixed,
         ..,
     ] = facts;
     if highest != -minus_lowest {
@@ -66,7 +68,9 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
         needs_setup: needs_setup > 0.0,
         is_fallible: is_fallible > 0.0,
         printed_tags: tags as usize,
-        ballot: plan.ballot.map(|it| it.count([cycle, may_change])),
+        vote: plan
+            .vote
+            .map(|it| it.count([cycle, may_change, skips_mixed])),
         ..plan
     })
 }

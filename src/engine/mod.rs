@@ -24,12 +24,12 @@ pub(crate) use problem::communicator;
 use resources::Resources;
 
 use crate::{
-    amg::cycle::Ballot,
+    amg::cycle::{Candidate, Vote},
     host::{ledger::Timer, traps::HeldTraps},
     krylov::system::{System, Vector},
     parcsr::{Callbacks, callback::Thrown, comm::Comm},
     types::{
-        Error, Options, Progress, Report, Result,
+        AmgCycle, Error, Options, Progress, Report, Result,
         environment::{Choices, Environment},
     },
 };
@@ -61,7 +61,16 @@ struct Plan {
     /// The tags whose norms some rank asks to print.
     printed_tags: usize,
     /// On whose V-cycle runs, in a solve with BoomerAMG.
-    ballot: Option<Ballot>,
+    vote: Option<Vote>,
+}
+
+/// The preconditioner as it now stands, if it is BoomerAMG.
+fn candidate(problem: &Problem, choice: AmgCycle, has_monitor: bool) -> Option<Candidate> {
+    let mut candidate = problem.candidate(choice, has_monitor)?;
+    // A callback could call Setup, and so leave the copies behind.
+    let is_in_place = choice == AmgCycle::InPlace || candidate.may_change;
+    candidate.copies.take_if(|_| is_in_place);
+    Some(candidate)
 }
 
 /// What this engine knows about the setup of the preconditioner.
@@ -79,6 +88,15 @@ pub(crate) struct Engine {
     resources: Option<Resources>,
     readiness: Readiness,
     residual: Option<*mut f64>,
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.resources
+            .take()
+            .into_iter()
+            .for_each(Resources::release);
+    }
 }
 
 impl Engine {
@@ -200,11 +218,11 @@ impl Engine {
                 sys::lowsync_tag_count(problem.b),
             )
         };
-        let candidate = problem.candidate(choices.amg_cycle, request.monitor.is_some());
+        let candidate = candidate(&problem, choices.amg_cycle, request.monitor.is_some());
         // SAFETY: the handle and the matrix are live, and a Setup is followed by a new vote.
-        let vote = |candidate| unsafe { Ballot::new(candidate, &mut resources.machinery.cycle) };
+        let vote = |candidate| unsafe { Vote::new(candidate, &mut resources.machinery.cycle) };
         Ok(Plan {
-            ballot: candidate.filter(|_| !is_setup).map(vote),
+            vote: candidate.filter(|_| !is_setup).map(vote),
             needs_setup,
             table,
             printed_tags: usize::from(table.is_wide && options.print_level > 0) * tags,
@@ -222,19 +240,26 @@ impl Engine {
             machinery, work, ..
         } = resources;
         let print_level = usize::from(comm.rank() == 0) * options.print_level;
+        let has_monitor = monitor.is_some();
         let mut log = Log::new(plan.table, print_level, monitor);
 
-        let (mut ballot, mut is_outdated) = (plan.ballot, plan.needs_setup);
+        let (mut vote, mut is_outdated) = (plan.vote.clone(), plan.needs_setup);
         let outcome = renewal::solve(plan, |leg| {
             let traps = &mut HeldTraps::new();
+            let mut reductions = 0;
+            if is_outdated && vote.as_ref().is_some_and(Vote::depends_on_setup) {
+                // SAFETY: the handle and the matrix are live, and the next Setup ends this vote.
+                let renew = |it| unsafe { Vote::new(it, &mut machinery.cycle) }.agree(comm);
+                vote = candidate(&plan.problem, plan.choices.amg_cycle, has_monitor).map(renew);
+                reductions += 1;
+            }
             // A later leg follows a Setup too.
-            let outdated = ballot.as_mut().filter(|_| is_outdated);
-            let mut reductions = outdated.map_or(0, |it| it.renew(comm, &mut machinery.cycle));
             is_outdated = true;
             let threads = plan.choices.threads;
-            let mut operator = Operator::new(&plan.problem, machinery, traps, threads, ballot);
+            let mut operator =
+                Operator::new(&plan.problem, machinery, traps, threads, vote.clone());
             operator.prepare_exchanges();
-            reductions += operator.try_out_cycle();
+            reductions += operator.start_cycle();
             let tags = plan.printed_tags;
             if tags > 0 {
                 // SAFETY: b is live.

@@ -8,10 +8,10 @@ use super::{
     tags,
 };
 use crate::{
-    amg::cycle::{Ballot, Cycle},
+    amg::cycle::{Cycle, Vectors, Vote},
     backend::Backend,
     gpu::{Operation, Stopwatch},
-    host::slices::values,
+    host::slices::cells_at,
     krylov::system::{Sweep, System, Vector},
     parcsr::{
         callback::Thrown,
@@ -40,7 +40,7 @@ impl<'a> Operator<'a> {
         machinery: &'a mut Machinery,
         traps: &'a mut HeldTraps,
         threads: Option<usize>,
-        ballot: Option<Ballot>,
+        vote: Option<Vote>,
     ) -> Self {
         // SAFETY: a plain query.
         let hypre_threads = unsafe { sys::lowsync_hypre_threads() } as usize;
@@ -54,7 +54,8 @@ impl<'a> Operator<'a> {
             backend,
             views: &machinery.views,
             halo: &mut machinery.halo,
-            cycle: ballot.map(|ballot| Cycle::new(ballot, &mut machinery.cycle)),
+            // SAFETY: the engine counts each vote, and makes it with this workspace.
+            cycle: vote.map(|vote| unsafe { Cycle::new(vote, &mut machinery.cycle) }),
             product_threads: threads.max(hypre_threads),
             traps,
             stopwatch: machinery.stopwatch.as_mut(),
@@ -70,13 +71,13 @@ impl<'a> Operator<'a> {
         }
     }
 
-    /// Compares the two V-cycles if that is due, and returns the reductions that it took. Collective.
-    pub fn try_out_cycle(&mut self) -> usize {
+    /// Readies the V-cycle, and returns the reductions that it took. Collective.
+    pub fn start_cycle(&mut self) -> usize {
         let (problem, views) = (self.problem, self.views);
-        // SAFETY: the trial's vectors have b's rows, on the host as b is.
+        // SAFETY: the comparison's vectors have b's rows, on the host as b is.
         let show = |input, output| unsafe { views.show(problem.b, input, output) };
         let cycle = self.cycle.as_mut();
-        cycle.map_or(0, |cycle| cycle.try_out(problem.comm, show))
+        cycle.map_or(0, |cycle| cycle.start(problem.comm, show))
     }
 
     pub fn cycle_owner(&self) -> Option<CycleOwner> {
@@ -125,7 +126,7 @@ impl System for Operator<'_> {
         self.timed(Operation::Matvec, |this| unsafe {
             let (problem, len) = (this.problem, this.problem.len);
             if let (Ok(()), Some(a)) = (problem.plainness(), Parts::of(problem.a)) {
-                let (x, y) = (values(x, len), values(y, len));
+                let (x, y) = (cells_at(x, len), cells_at(y, len));
                 product::multiply(&a, this.halo, x, y, this.product_threads);
             } else {
                 let (x, y) = this.views.show(problem.b, x, y);
@@ -157,7 +158,11 @@ impl System for Operator<'_> {
             let product = y.map(|y| self.backend.writable(y));
             // SAFETY: the vectors are distinct, and have A's rows on the host.
             self.timed(Operation::Preconditioner, |this| unsafe {
-                this.cycle.iter_mut().for_each(|it| it.apply(r, z, product));
+                let cells = |first| cells_at(first, this.problem.len);
+                let (f, u, y) = (cells(r), cells(z), product.map(cells));
+                this.cycle
+                    .iter_mut()
+                    .for_each(|it| it.apply(Vectors { f, u, y }));
             });
             return y.is_some();
         }

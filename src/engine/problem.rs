@@ -135,10 +135,11 @@ impl Problem {
             a: p.matrix,
             rows: self.len,
             objection: match choice {
-                AmgCycle::Auto => self.plainness(),
                 AmgCycle::Hypre => Err(Obstacle::Chosen),
+                _ => self.plainness(),
             },
             may_change: has_monitor || p.modify.is_some(),
+            copies: None,
         })
     }
 

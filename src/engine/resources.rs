@@ -4,12 +4,12 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 
 use super::Problem;
 use crate::{
-    amg::cycle,
+    amg::{cycle, spare::Spare},
     backend::{self, Backend, Memory, Shape},
     gpu::Stopwatch,
     krylov::gmres::Workspace,
     parcsr::{comm::Comm, halo::Halo},
-    types::{BackendChoice, Error, Options, Result, environment::Choices},
+    types::{BackendChoice, Error, Options, Result, Reuse, environment::Choices},
 };
 
 pub(super) struct Resources {
@@ -17,6 +17,8 @@ pub(super) struct Resources {
     pub work: Workspace,
     place: (BackendChoice, Memory),
     shape: Shape,
+    /// The shape of the backend, if it goes to a later solver.
+    passes_on: Option<Shape>,
 }
 
 /// What works on whole vectors.
@@ -52,25 +54,35 @@ impl Resources {
             preconditioned: if is_flexible { steps } else { 0 },
         };
         let place = (choices.backend, problem.memory);
-        let kept = slot
-            .take()
-            .filter(|old| old.place == place && old.shape.covers(&shape));
-        let resources = slot.insert(kept.map_or_else(|| Self::new(place, shape), Ok)?);
+        let fits = |old: &Self| old.place == place && old.shape.covers(&shape);
+        let kept = slot.take().filter(fits);
+        let inherits = choices.reuse == Reuse::Auto && problem.memory == Memory::Host;
+        let inherits = inherits && choices.backend != BackendChoice::Cuda;
+        let resources = slot.insert(kept.map_or_else(|| Self::new(place, shape, inherits), Ok)?);
         resources.work.reserve_history(options)?;
         Ok(resources)
     }
 
-    fn new(place: (BackendChoice, Memory), shape: Shape) -> Result<Self> {
+    fn new(place: (BackendChoice, Memory), shape: Shape, inherits: bool) -> Result<Self> {
         // SAFETY: hypre's objects exist, so MPI is running.
         let world = unsafe { Comm::from_raw(sys::lowsync_comm_world()) };
         let steps = shape.basis - 1;
         let too_large = || Error::out_of_memory(Workspace::bytes(steps));
-        Ok(Self {
-            machinery: Machinery {
+        let spare = match inherits.then(|| Spare::take(shape)).flatten() {
+            Some(spare) => spare,
+            None => Spare {
                 backend: backend::create(place.0, place.1, shape, world.rank())?,
+                cycle: cycle::Workspace::default(),
+                shape,
+            },
+        };
+        Ok(Self {
+            passes_on: inherits.then_some(spare.shape),
+            machinery: Machinery {
+                backend: spare.backend,
                 views: Views::new(),
                 halo: Halo::default(),
-                cycle: cycle::Workspace::default(),
+                cycle: spare.cycle,
                 stopwatch: match place {
                     // SAFETY: hypre has device vectors, and is timed only during a solve.
                     (_, Memory::Cuda) => Some(unsafe { Stopwatch::on_device() }),
@@ -82,6 +94,19 @@ impl Resources {
             place,
             shape,
         })
+    }
+
+    /// Ends their use by this solver.
+    pub fn release(self) {
+        if let Some(shape) = self.passes_on {
+            let Machinery { backend, cycle, .. } = self.machinery;
+            Spare {
+                backend,
+                cycle,
+                shape,
+            }
+            .keep();
+        }
     }
 }
 

@@ -56,6 +56,21 @@ pub(crate) fn for_each(threads: usize, count: usize, backwards: bool, task: impl
     }
 }
 
+/// As [`for_each`], for a task that works through shared cells.
+///
+/// # Safety
+/// No call of `task` writes what another one reads or writes.
+pub(crate) unsafe fn for_each_apart(threads: usize, count: usize, task: impl Fn(usize)) {
+    struct Apart<F>(F);
+    // SAFETY: the caller's promise.
+    unsafe impl<F> Sync for Apart<F> {}
+    let task = &Apart(task);
+    for_each(threads, count, false, move |index| {
+        let task: &Apart<_> = task;
+        task.0(index);
+    });
+}
+
 unsafe extern "C" fn run(context: *mut c_void, member: c_int, members: c_int) {
     // SAFETY: `for_each` passes a live `Job`.
     let job = unsafe { &*context.cast::<Job>() };

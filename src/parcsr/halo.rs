@@ -5,6 +5,7 @@ use std::ops::Range;
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix};
 
 use super::sparse::Csr;
+use crate::host::slices::{Cells, address, cells};
 
 /// The rows that are handled together. Most such chunks have no remote entry.
 pub(crate) const CHUNK: usize = 256;
@@ -46,19 +47,6 @@ impl Parts<'_> {
     pub fn rows(&self) -> usize {
         self.local.height
     }
-
-    /// The chunks that have remote entries.
-    fn border(&self) -> impl Iterator<Item = Range<usize>> {
-        chunks(self.rows()).filter(|rows| !self.remote.columns_in(rows).is_empty())
-    }
-
-    /// y += factor·(the remote entries)·ghosts
-    pub fn add_remote(&self, factor: f64, ghosts: &[f64], y: &mut [f64]) {
-        for rows in self.border() {
-            self.remote
-                .add_product(rows.start, factor, ghosts, &mut y[rows]);
-        }
-    }
 }
 
 /// Room for the messages. Its methods are collective.
@@ -66,39 +54,53 @@ impl Parts<'_> {
 pub(crate) struct Halo(Vec<f64>);
 
 impl Halo {
-    fn fit(&mut self, a: &Parts<'_>) -> *mut f64 {
+    fn fit(&mut self, a: &Parts<'_>) -> Cells<'_> {
         // SAFETY: the matrix is live.
         let size = unsafe { sys::lowsync_halo_size(a.raw) };
         self.0.resize(size.max(self.0.len()), 0.0);
-        self.0.as_mut_ptr()
+        cells(&mut self.0)
     }
 
     /// The ghosts of x.
-    pub fn exchange(&mut self, a: &Parts<'_>, x: &[f64]) -> &[f64] {
+    pub fn exchange(&mut self, a: &Parts<'_>, x: Cells<'_>) -> Cells<'_> {
         self.exchange_behind(a, x, || ())
     }
 
     /// As [`exchange`](Self::exchange), while `work` runs.
-    pub fn exchange_behind(&mut self, a: &Parts<'_>, x: &[f64], work: impl FnOnce()) -> &[f64] {
+    pub fn exchange_behind(
+        &mut self,
+        a: &Parts<'_>,
+        x: Cells<'_>,
+        work: impl FnOnce(),
+    ) -> Cells<'_> {
         assert!(x.len() >= a.local.width());
+        let room = self.fit(a);
         // SAFETY: x covers the local columns, and the room is left alone until the wait.
         unsafe {
-            let exchange = sys::lowsync_halo_start(a.raw, x.as_ptr(), self.fit(a));
+            let exchange = sys::lowsync_halo_start(a.raw, address(x), address(room));
             work();
             sys::lowsync_halo_wait(exchange);
         }
-        &self.0[..a.remote.width()]
+        &room[..a.remote.width()]
     }
 
-    /// Adds to y what the other ranks' rows give to Aᵀ·x.
-    pub fn add_transposed(&mut self, a: &Parts<'_>, x: &[f64], y: &mut [f64]) {
+    /// The transpose of an exchange. `fill` writes this rank's ghosts, which travel while `work`
+    /// runs, and are then added to their owners' y.
+    pub fn return_behind(
+        &mut self,
+        a: &Parts<'_>,
+        y: Cells<'_>,
+        fill: impl FnOnce(Cells<'_>),
+        work: impl FnOnce(),
+    ) {
         assert!(y.len() >= a.local.width());
-        self.fit(a);
-        self.0[..a.remote.width()].fill(0.0);
-        for rows in a.border() {
-            a.remote.add_transposed(rows.start, &x[rows], &mut self.0);
+        let room = self.fit(a);
+        fill(&room[..a.remote.width()]);
+        // SAFETY: y covers the local columns, and the room is left alone until the end.
+        unsafe {
+            let exchange = sys::lowsync_halo_start_return(a.raw, address(room));
+            work();
+            sys::lowsync_halo_end_return(a.raw, exchange, address(room), address(y));
         }
-        // SAFETY: y covers the local columns, and the room fits the matrix.
-        unsafe { sys::lowsync_halo_return(a.raw, self.0.as_mut_ptr(), y.as_mut_ptr()) };
     }
 }

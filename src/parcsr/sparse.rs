@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use bytemuck::cast_slice;
+use bytemuck::{allocation::try_zeroed_vec, cast_slice};
 use hypre_sys::{HYPRE_Int, lowsync_sparse};
 use wide::f64x2;
 
-use crate::host::{simd::prefetch, slices::array};
+use crate::host::{
+    simd::prefetch,
+    slices::{Cells, array},
+};
 
 /// How many entries ahead to prefetch. The hardware alone stops at each page.
 const AHEAD: isize = 256;
@@ -45,10 +48,26 @@ impl<'a> Csr<'a> {
         self.width
     }
 
-    /// The columns of all entries in `rows`.
-    pub fn columns_in(&self, rows: &Range<usize>) -> &'a [HYPRE_Int] {
+    pub fn entry_count(&self) -> usize {
+        self.values.len()
+    }
+
+    #[inline(always)]
+    fn entries_in(&self, rows: &Range<usize>) -> Range<usize> {
         let start = |row| self.row_starts.get(row).map_or(0, |&k| k as usize);
-        &self.columns[start(rows.start)..start(rows.end)]
+        start(rows.start)..start(rows.end)
+    }
+
+    /// The columns of all entries in `rows`.
+    #[inline(always)]
+    pub fn columns_in(&self, rows: &Range<usize>) -> &'a [HYPRE_Int] {
+        &self.columns[self.entries_in(rows)]
+    }
+
+    /// The values of all entries in `rows`.
+    #[inline(always)]
+    pub fn values_in(&self, rows: &Range<usize>) -> &'a [f64] {
+        &self.values[self.entries_in(rows)]
     }
 
     /// The column and value of each entry of a row.
@@ -92,32 +111,103 @@ impl<'a> Csr<'a> {
         })
     }
 
-    /// y += factor·(the rows from `first` on)·x
-    #[inline(never)]
-    pub fn add_product(self, first: usize, factor: f64, x: &[f64], y: &mut [f64]) {
-        for (row, y) in self.rows(first, y.len(), false).zip(y) {
-            *y += factor * row.dots([x])[0];
-        }
-    }
-
     /// y += (the rows from `first` on)ᵀ·x
     #[inline(never)]
-    pub fn add_transposed(self, first: usize, x: &[f64], y: &mut [f64]) {
+    pub fn add_transposed(self, first: usize, x: Cells<'_>, y: Cells<'_>) {
         assert!(y.len() >= self.width);
         for (row, x) in self.rows(first, x.len(), false).zip(x) {
+            let x = x.get();
             for (&column, value) in row.columns.iter().zip(row.values) {
                 // SAFETY: the columns are below the width.
-                *unsafe { y.get_unchecked_mut(column as usize) } += x * value;
+                unsafe { y.get_unchecked(column as usize) }.update(|y| y + x * value);
             }
         }
     }
 
-    /// y = (the rows from `first` on)·x
-    #[inline(never)]
-    pub fn multiply(self, first: usize, x: &[f64], y: &mut [f64]) {
-        for (row, y) in self.rows(first, y.len(), false).zip(y) {
-            *y = row.dot(x);
+    /// Calls `work` with the transpose. `None` if there is no memory for it.
+    pub fn with_transpose<T>(self, work: impl FnOnce(Csr<'_>) -> Option<T>) -> Option<T> {
+        let mut starts = try_zeroed_vec::<HYPRE_Int>(self.width + 2).ok()?;
+        let mut columns = try_zeroed_vec(self.entry_count()).ok()?;
+        let mut values = try_zeroed_vec(self.entry_count()).ok()?;
+        for &column in self.columns {
+            starts[column as usize + 2] += 1;
         }
+        for row in 2..starts.len() {
+            starts[row] += starts[row - 1];
+        }
+        for row in 0..self.height {
+            for (column, value) in self.entries(row) {
+                let next = &mut starts[column + 1];
+                (columns[*next as usize], values[*next as usize]) = (row as HYPRE_Int, value);
+                *next += 1;
+            }
+        }
+        work(Csr {
+            row_starts: &starts[..=self.width],
+            columns: &columns,
+            values: &values,
+            height: self.width,
+            width: self.height,
+        })
+    }
+}
+
+/// out = base + factor·M·x, in some adjacent rows of M. `base` and `out` hold only those rows, and
+/// may be the same.
+#[derive(Clone, Copy)]
+pub(crate) struct Product<'a> {
+    pub base: Option<Cells<'a>>,
+    pub factor: f64,
+    pub x: Cells<'a>,
+    pub out: Cells<'a>,
+}
+
+/// A matrix in any storage.
+pub(crate) trait Multiply {
+    /// Computes the product in the rows from `first` on.
+    fn multiply(&self, first: usize, product: Product<'_>);
+
+    fn has_entries(&self, rows: &Range<usize>) -> bool;
+
+    /// y += factor·M·x, in `rows` of the whole vector y.
+    fn add_product(&self, rows: Range<usize>, factor: f64, x: Cells<'_>, y: Cells<'_>) {
+        if self.has_entries(&rows) {
+            let (first, out) = (rows.start, &y[rows]);
+            let base = Some(out);
+            self.multiply(
+                first,
+                Product {
+                    base,
+                    factor,
+                    x,
+                    out,
+                },
+            );
+        }
+    }
+}
+
+impl Multiply for Csr<'_> {
+    fn multiply(&self, first: usize, product: Product<'_>) {
+        let Product {
+            base,
+            factor,
+            x,
+            out,
+        } = product;
+        let rows = self.rows(first, out.len(), false).zip(out);
+        match base {
+            None => rows.for_each(|(row, out)| out.set(factor * row.dot(x))),
+            Some(base) => {
+                for ((row, out), base) in rows.zip(base) {
+                    out.set(base.get() + factor * row.dots([x])[0]);
+                }
+            }
+        }
+    }
+
+    fn has_entries(&self, rows: &Range<usize>) -> bool {
+        !self.entries_in(rows).is_empty()
     }
 }
 
@@ -145,10 +235,17 @@ impl Row<'_> {
         }
     }
 
+    /// The column and value of each entry.
+    #[inline(always)]
+    pub fn entries(self) -> impl Iterator<Item = (usize, f64)> {
+        let entries = self.columns.iter().zip(self.values);
+        entries.map(|(&column, &value)| (column as usize, value))
+    }
+
     /// The row times x, summed in the order of its entries, as hypre does. Rows are short, so a loop
     /// for the last few entries would cost as much as they do, and so would bounds checks.
     #[inline(always)]
-    pub fn dot(self, x: &[f64]) -> f64 {
+    pub fn dot(self, x: Cells<'_>) -> f64 {
         assert!(x.len() >= self.width);
         // SAFETY: every k is within the row, and x has the width.
         let term = |k: usize| unsafe { self.term(x, k) };
@@ -169,7 +266,7 @@ impl Row<'_> {
     /// The row times each vector, two entries at a time. Left to itself, the compiler would pair the
     /// vectors instead, and so make each sum wait for what only another one needs.
     #[inline(always)]
-    pub fn dots<const N: usize>(self, vectors: [&[f64]; N]) -> [f64; N] {
+    pub fn dots<const N: usize>(self, vectors: [Cells<'_>; N]) -> [f64; N] {
         assert!(vectors.iter().all(|x| x.len() >= self.width));
         let (mut sums, mut k, end) = ([f64x2::ZERO; N], 0, self.values.len());
         // SAFETY: the entries from k on are an even number, and the vectors have the width.
@@ -205,18 +302,18 @@ impl Row<'_> {
     /// # Safety
     /// The entry exists, and x has the width.
     #[inline(always)]
-    unsafe fn factors(self, x: &[f64], k: usize) -> (f64, f64) {
+    unsafe fn factors(self, x: Cells<'_>, k: usize) -> (f64, f64) {
         // SAFETY: the caller's promise, and the columns are below the width.
         unsafe {
             let column = *self.columns.get_unchecked(k) as usize;
-            (*self.values.get_unchecked(k), *x.get_unchecked(column))
+            (*self.values.get_unchecked(k), x.get_unchecked(column).get())
         }
     }
 
     /// # Safety
     /// As for [`factors`](Self::factors).
     #[inline(always)]
-    unsafe fn term(self, x: &[f64], k: usize) -> f64 {
+    unsafe fn term(self, x: Cells<'_>, k: usize) -> f64 {
         // SAFETY: the caller's promise.
         let (a, x) = unsafe { self.factors(x, k) };
         a * x
@@ -225,7 +322,7 @@ impl Row<'_> {
     /// # Safety
     /// As for [`factors`](Self::factors), with entries k and k + 1.
     #[inline(always)]
-    unsafe fn pair(self, x: &[f64], k: usize) -> f64x2 {
+    unsafe fn pair(self, x: Cells<'_>, k: usize) -> f64x2 {
         // SAFETY: the caller's promise.
         let ((a, x), (b, y)) = unsafe { (self.factors(x, k), self.factors(x, k + 1)) };
         f64x2::new([a, b]) * f64x2::new([x, y])
@@ -234,18 +331,20 @@ impl Row<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::cell::Cell;
+
     use super::*;
 
     #[test]
     fn rows_of_any_length_are_summed_in_order_or_to_rounding() {
         let (width, mut rng) = (50, fastrand::Rng::with_seed(1));
-        let x: Vec<f64> = (0..width).map(|_| rng.f64()).collect();
-        let doubled: Vec<f64> = x.iter().map(|x| 2.0 * x).collect();
+        let x: Vec<_> = (0..width).map(|_| Cell::new(rng.f64())).collect();
+        let doubled: Vec<_> = x.iter().map(|x| Cell::new(2.0 * x.get())).collect();
         for len in 0..14 {
             let columns: Vec<_> = (0..len).map(|_| rng.usize(..width) as HYPRE_Int).collect();
             let values: Vec<_> = (0..len).map(|_| rng.f64() - 0.5).collect();
             let entries = columns.iter().zip(&values);
-            let expected = entries.fold(0.0, |sum, (&j, a)| sum + a * x[j as usize]);
+            let expected = entries.fold(0.0, |sum, (&j, a)| sum + a * x[j as usize].get());
             let row = Row {
                 columns: &columns,
                 values: &values,

@@ -11,18 +11,35 @@ named_choices! {
         Auto = c"auto",
         /// Always hypre's.
         Hypre = c"hypre",
+        /// As `Auto`, but always on hypre's own arrays, and never on a copy.
+        InPlace = c"in-place",
+        /// lowsync's wherever it can run. In host memory that is the same as `Auto`.
+        Lowsync = c"lowsync",
+    }
+}
+
+named_choices! {
+    /// What lowsync's V-cycle reads its matrices from. It computes in double precision in any form.
+    "form of the V-cycle", CycleForm {
+        /// hypre's own arrays.
+        InPlace = c"in-place",
+        /// A packed copy in double precision.
+        Packed = c"packed",
+        /// A packed copy with most entries rounded to single precision.
+        PackedMixed = c"packed-mixed",
     }
 }
 
 /// Whose code ran BoomerAMG's V-cycle in a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CycleOwner {
-    obstacle: Option<&'static CStr>,
+    /// The form of lowsync's, or what left it to hypre.
+    outcome: std::result::Result<CycleForm, &'static CStr>,
 }
 
 impl CycleOwner {
-    pub(crate) fn new(obstacle: Option<&'static CStr>) -> Self {
-        Self { obstacle }
+    pub(crate) fn new(outcome: std::result::Result<CycleForm, &'static CStr>) -> Self {
+        Self { outcome }
     }
 
     /// `lowsync`, or `hypre` if hypre's code ran any of the cycles.
@@ -32,19 +49,29 @@ impl CycleOwner {
 
     /// What left the cycle to hypre, in a few words that may change between releases.
     pub fn cause(self) -> Option<&'static str> {
-        self.obstacle
-            .map(|text| text.to_str().expect("causes are ASCII"))
+        let cause = self.outcome.err();
+        cause.map(|text| text.to_str().expect("causes are ASCII"))
+    }
+
+    /// The form of lowsync's V-cycle on this rank, or `None` for hypre's.
+    pub fn form(self) -> Option<CycleForm> {
+        self.outcome.ok()
     }
 
     pub(crate) fn texts(self) -> (&'static CStr, &'static CStr) {
-        self.obstacle
-            .map_or((c"lowsync", c""), |cause| (c"hypre", cause))
+        let theirs = |cause| (c"hypre", cause);
+        self.outcome.map_or_else(theirs, |_| (c"lowsync", c""))
     }
 }
 
 impl fmt::Display for CycleOwner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}'s V-cycle", self.name())?;
-        self.cause().map_or(Ok(()), |cause| write!(f, " ({cause})"))
+        let detail = self.form().map(CycleForm::name).or(self.cause());
+        write!(
+            f,
+            "{}'s V-cycle ({})",
+            self.name(),
+            detail.unwrap_or_default()
+        )
     }
 }

@@ -9,7 +9,7 @@ pub(crate) mod options;
 mod report;
 mod reuse;
 
-pub use cycle::{AmgCycle, CycleOwner};
+pub use cycle::{AmgCycle, CycleForm, CycleOwner};
 pub use error::{Error, ErrorKind, Result};
 pub use options::{BackendChoice, Options, Variant};
 pub use report::{Counts, Progress, Report, StopReason, Times};

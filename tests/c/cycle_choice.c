@@ -24,18 +24,18 @@ static const char *set_unsupported(HYPRE_Solver amg, int which)
     case 4: return SET(Additive, 0), "Additive";
     case 5: return SET(MultAdditive, 0), "MultAdditive";
     case 6: return SET(Simple, 0), "Simple";
-    case 7: return SET(RelaxWt, 0.9), "RelaxWt";
-    case 8: return SET(OuterWt, 0.9), "OuterWt";
-    case 9: return SET(LevelRelaxWt, 0.9, 1), "RelaxWt";
+    case 7: return SET(RelaxType, 5), "RelaxType";
+    case 8: return SET(RelaxType, 17), "RelaxType";
+    case 9: return SET(CycleRelaxType, 0, 1), "RelaxType";
     case 10: return SET(SmoothType, 5), SET(SmoothNumLevels, 1), "SmoothNumLevels";
     case 11: return set_relax_points(amg), "GridRelaxPoints";
     case 12: return SET(Restriction, HAS_LAPACK ? 1 : 3), "Restriction";
     case 13: return SET(RelaxType, 0), "RelaxType";
-    case 14: return SET(RelaxType, 7), "RelaxType";
+    case 14: return SET(RelaxType, 1), "RelaxType";
     case 15: return SET(RelaxType, 16), "RelaxType";
     case 16: return SET(CycleRelaxType, 0, 2), "RelaxType";
     case 17: return SET(CycleRelaxType, 0, 3), "RelaxType";
-    case 18: return SET(RelaxType, 18), SET(RelaxOrder, 1), "RelaxOrder";
+    case 18: return SET(RelaxType, 0), SET(RelaxOrder, 1), "RelaxType";
     case 19:
         SET(NumFunctions, 2), SET(Nodal, 1), SET(RelaxType, 3);
         return SET(InterpType, 10), "block";
@@ -87,14 +87,19 @@ TEST(boomeramg_prints_and_judges_its_own_cycles_when_asked)
 }
 
 /* The padding after a field stands in for a field that a later hypre might put there. */
+static void set_unknown_field(HYPRE_Solver amg, bool is_set)
+{
+    hypre_ParAMGData *data = (hypre_ParAMGData *)amg;
+    char *padding = data->plot_filename + sizeof data->plot_filename;
+    CHECK(padding < (char *)&data->coorddim);
+    *padding = is_set;
+}
+
 TEST(a_field_that_lowsync_does_not_know_reaches_hypre)
 {
     System s = assemble(convection(12, 2, 1));
     HYPRE_Solver amg = new_cycle(), solver = new_solver_with(amg, 30, 1e-8);
-    hypre_ParAMGData *data = (hypre_ParAMGData *)amg;
-    char *padding = data->plot_filename + sizeof data->plot_filename;
-    CHECK(padding < (char *)&data->coorddim);
-    *padding = 1;
+    set_unknown_field(amg, true);
     CHECK(solve(solver, &s).converged);
     CHECK_CONTAINS(cycle_of(solver), "newer than lowsync");
     LS(Destroy)(solver);
@@ -133,7 +138,7 @@ static HYPRE_Int wrapped(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector
 TEST(one_ranks_objection_holds_for_all)
 {
     System s = assemble(convection(20, 2, 1));
-    const char *causes[] = {"RelaxWt", "LOWSYNC_AMG_CYCLE", "LOWSYNC_AMG_CYCLE", "another"};
+    const char *causes[] = {"newer", "LOWSYNC_AMG_CYCLE", "LOWSYNC_AMG_CYCLE", "another"};
     for (int which = 0; which < COUNT(causes); which++) {
         given("objection %d", which);
         if (which == 2 && is_last_rank()) {
@@ -143,7 +148,7 @@ TEST(one_ranks_objection_holds_for_all)
         unsetenv("LOWSYNC_AMG_CYCLE");
         bool is_wrapped = which == 3 && is_last_rank();
         if (which == 0 && is_last_rank()) {
-            SET(RelaxWt, 0.9);
+            set_unknown_field(amg, true);
         } else if (which == 1 && is_last_rank()) {
             LS(SetAMGCycle)(solver, "hypre");
         } else if (is_wrapped) {
@@ -254,7 +259,7 @@ static HYPRE_Int meddle(HYPRE_Solver amg, HYPRE_Int iteration, HYPRE_Real residu
     (void)residual;
     if (is_meddling) {
         SET(RelaxType, iteration % 2 ? 18 : 13);
-        SET(RelaxWt, iteration == 2 && is_last_rank() ? 0.5 : 1);
+        set_unknown_field(amg, iteration == 2 && is_last_rank());
     }
     if (is_meddling && iteration == 3) {
         SET(StrongThreshold, 0.7);

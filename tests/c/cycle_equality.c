@@ -1,74 +1,6 @@
 /* lowsync's V-cycle is hypre's operator, for any settings that it takes on. */
 #include "support/amg.h"
 
-static const int TYPES[] = {3, 4, 6, 8, 11, 12, 13, 14, 18};
-
-/* One of `count` choices, which depends on the seed and the question alone. */
-static int pick(int seed, int question, int count)
-{
-    return (int)((noise(seed, question) + 1) / 2 * count);
-}
-
-/* Unsymmetric, with rows of any length in no order, and columns far from the diagonal. */
-static void irregular_row(const Problem *problem, int i, Row *row)
-{
-    put(row, i, 0.1);
-    for (int k = pick(i, 0, 12); k > 0; k--) {
-        int column = i + (int)(noise(i, k) * problem->parameter);
-        double weight = 1.1 + noise(i, -k);
-        put(row, column, -weight);
-        put(row, i, weight);
-    }
-}
-
-static Problem some_problem(int seed)
-{
-    Problem problems[] = {
-        convection(40, 2, 2),
-        convection(12, 3, 0),
-        {.rows = 1500, .fill = irregular_row, .parameter = 20},
-        {.rows = 2000, .fill = irregular_row, .parameter = 600},
-        tridiagonal(3),
-        tridiagonal(T_ROWS),
-        diagonal(20, 5),
-    };
-    Problem problem = problems[pick(seed, 0, COUNT(problems))];
-    problem.on_last_rank = pick(seed, 1, 8) == 0;
-    return problem;
-}
-
-static HYPRE_Solver some_cycle(int seed)
-{
-    enum { L1_JACOBI = 18 };
-    HYPRE_Solver amg = new_cycle();
-    int type = TYPES[pick(seed, 2, COUNT(TYPES))];
-    bool has_jacobi = type == L1_JACOBI;
-    HYPRE_BoomerAMGSetRelaxType(amg, type);
-    HYPRE_BoomerAMGSetNumSweeps(amg, 1 + pick(seed, 3, 3));
-    /* hypre crashes on a lone level of l1-Jacobi if the coarsest type has no norms, and its Setup
-     * leaks a level's norms if it computes two kinds. */
-    int legs = getenv("UNDER_VALGRIND") ? 0 : has_jacobi ? 2 : 3;
-    for (int leg = 1; leg <= legs; leg++) {
-        if (pick(seed, 3 + leg, 3) == 0) {
-            type = TYPES[pick(seed, 6 + leg, COUNT(TYPES))];
-            has_jacobi |= type == L1_JACOBI;
-            HYPRE_BoomerAMGSetCycleRelaxType(amg, type, leg);
-        }
-    }
-    if (HAS_LAPACK && !has_jacobi && pick(seed, 19, 6) == 0) {
-        HYPRE_BoomerAMGSetCycleRelaxType(amg, pick(seed, 20, 2) ? 99 : 199, 3);
-    }
-    if (pick(seed, 10, 3) == 0) {
-        HYPRE_BoomerAMGSetCycleNumSweeps(amg, pick(seed, 11, 4), 1 + pick(seed, 12, 3));
-    }
-    HYPRE_BoomerAMGSetRelaxOrder(amg, !has_jacobi && pick(seed, 13, 2));
-    HYPRE_BoomerAMGSetMaxLevels(amg, (int[]){1, 2, 3, 25, 25}[pick(seed, 14, 5)]);
-    HYPRE_BoomerAMGSetCoarsenType(amg, (int[]){6, 8, 10}[pick(seed, 15, 3)]);
-    HYPRE_BoomerAMGSetAggNumLevels(amg, pick(seed, 16, 3) == 0);
-    HYPRE_BoomerAMGSetKeepTranspose(amg, pick(seed, 17, 2));
-    return amg;
-}
-
 static HYPRE_Int watch(void *data, const HYPRE_LowSyncProgress *progress)
 {
     (void)data, (void)progress;
@@ -107,10 +39,10 @@ TEST(one_cycle_equals_hypres_under_random_settings)
 TEST_EACH_VARIANT(a_solve_with_our_cycle_takes_hypres_steps)
 {
     System s = assemble(convection(14, 3, 0.5));
-    for (int i = 0; i < COUNT(TYPES); i += 2) {
-        given("relax type %d", TYPES[i]);
+    for (int i = 0; i < RELAX_TYPE_COUNT; i += 2) {
+        given("relax type %d", RELAX_TYPES[i]);
         HYPRE_Solver amg = new_cycle(), theirs = new_hypre_solver(6, 1e-9);
-        HYPRE_BoomerAMGSetRelaxType(amg, TYPES[i]);
+        HYPRE_BoomerAMGSetRelaxType(amg, RELAX_TYPES[i]);
         HYPRE_ParCSRGMRESSetPrecond(theirs, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
         HYPRE_Int steps = solve_with_hypre(theirs, &s).iterations;
         HYPRE_Solver solver = new_solver_with(amg, 6, 1e-9);

@@ -1,164 +1,145 @@
-//! BoomerAMG's V-cycle from a zero guess: the same operator as hypre's, to rounding, with fewer
-//! passes over memory and fewer exchanges.
+//! BoomerAMG's V-cycle from a zero guess: the same operator as hypre's, with fewer passes over
+//! memory and fewer exchanges.
 //!
-//! It works in place on hypre's arrays and keeps no copy of them, so it cannot go stale.
+//! The ranks first [`Vote`] on whose V-cycle runs. A [`Cycle`] then applies it: `v` is the V, and
+//! `host` its operations, on hypre's arrays (`in_place`) or on a copy of them (`packed`).
 
-mod ballot;
-mod gauss_seidel;
-mod jacobi;
+mod comparison;
+mod equations;
+mod host;
+mod in_place;
 mod level;
 mod obstacle;
-mod recipe;
+mod packed;
+mod pipeline;
+mod settings;
 mod smoother;
+mod smoothing;
+mod stage;
 mod transfer;
-mod traversal;
-mod trial;
-mod two_stage;
-mod walk;
+mod v;
+mod vote;
+mod workspace;
 
-pub(crate) use ballot::{Ballot, Candidate};
-use hypre_sys as sys;
-use level::Level;
+use host::Form;
+pub(crate) use host::Vectors;
+use hypre_sys::{self as sys, HYPRE_ParVector};
 pub(crate) use obstacle::Obstacle;
-use recipe::Recipe;
-use smoother::{Smoother, Tools};
-use walk::Walk;
+pub(crate) use packed::Copies;
+pub(crate) use vote::{Candidate, Vote};
+pub(crate) use workspace::Workspace;
 
 use crate::{
-    host::{slices::values, storage::Storage},
-    parcsr::halo::{Halo, chunks},
-    types::CycleOwner,
+    parcsr::comm::Comm,
+    types::{CycleForm, CycleOwner},
 };
 
-/// What a solver keeps for the cycle from one solve to the next.
-#[derive(Default)]
-pub(crate) struct Workspace {
-    halo: Halo,
-    /// For t, and then for each level's second u.
-    spare: Option<Storage>,
-    spare_len: usize,
-    reach: Vec<usize>,
-}
-
-impl Workspace {
-    fn reserve(&mut self, len: usize) -> Option<()> {
-        if self.spare.is_none() || self.spare_len < len {
-            self.spare = None;
-            self.spare.insert(Storage::new(len, 1)?).prepare(0, 1);
-            self.spare_len = len;
-        }
-        Some(())
-    }
-}
-
-/// The cycle of one BoomerAMG handle, for the length of one solve.
+/// The V-cycle of one BoomerAMG handle, for as long as one vote holds.
 ///
-/// If a callback may change the handle, no reduction comes between it and the next application. The
-/// cycle then sends exactly hypre's messages, so that each rank can choose for itself each time.
+/// If the candidate may change, the V-cycle sends exactly hypre's messages. Each rank then chooses
+/// for itself before each application, and no reduction is needed after [`start`](Self::start).
+/// Its copies are then in double precision.
 pub(crate) struct Cycle<'a> {
-    ballot: Ballot,
+    vote: Vote,
     workspace: &'a mut Workspace,
-    /// What left an application to hypre after a callback.
+    form: CycleForm,
+    /// What left an application to hypre after a change.
     lapse: Option<Obstacle>,
 }
 
 impl<'a> Cycle<'a> {
-    /// `ballot` is counted, and was marked with this workspace.
-    pub fn new(ballot: Ballot, workspace: &'a mut Workspace) -> Self {
-        let mut cycle = Self {
-            ballot,
+    /// # Safety
+    /// `vote` is counted, and was the last one made with this workspace.
+    pub unsafe fn new(vote: Vote, workspace: &'a mut Workspace) -> Self {
+        Self {
+            vote,
             workspace,
+            form: CycleForm::InPlace,
             lapse: None,
-        };
-        if let Ok(recipe) = ballot.recipe {
-            cycle.survey(&recipe);
         }
-        cycle
     }
 
-    /// Measuring costs a pass over the columns, which pays only if they stay.
-    fn survey(&mut self, recipe: &Recipe) {
-        let reach = |level: Level<'_>| match self.ballot.candidate.may_change {
-            true => chunks(level.a.rows()).count(),
-            false => level.reach(),
+    /// Begins a solve: makes the comparisons that are due, and brings the copies up to date. Returns
+    /// the reductions that this took. `show` gives hypre the values of an input and an output.
+    /// Collective.
+    pub fn start(
+        &mut self,
+        comm: Comm,
+        show: impl FnOnce(*mut f64, *mut f64) -> (HYPRE_ParVector, HYPRE_ParVector),
+    ) -> usize {
+        let (vote, workspace) = (&mut self.vote, &mut *self.workspace);
+        let Ok(settings) = &vote.settings else {
+            return 0;
         };
-        self.workspace.reach.clear();
-        self.workspace.reach.extend(recipe.levels().map(reach));
+        // SAFETY: the vote has reserved the workspace.
+        let compare = || unsafe { comparison::equals_hypres(settings, workspace, comm, show) };
+        if vote.needs_comparison && !compare() {
+            vote.settings = Err(Obstacle::Differed);
+            return 1;
+        }
+        let mut copies = vote.candidate.copies();
+        if let Some(copies) = &mut copies {
+            copies.count_solve();
+            if vote.tries_mixed {
+                // SAFETY: as above, and the copies give the room.
+                copies.try_mixed(settings, |levels, room| unsafe {
+                    comparison::is_mixed_harmless(settings, levels, workspace, room, comm)
+                });
+            } else if !vote.candidate.may_change {
+                copies.update(settings);
+            }
+            self.form = copies.form();
+        }
+        if !vote.candidate.may_change {
+            workspace.measure(settings, copies.as_ref().map_or(&[], |it| it.levels()));
+        }
+        usize::from(vote.needs_comparison) + usize::from(vote.tries_mixed)
     }
 
     pub fn owner(&self) -> CycleOwner {
-        let obstacle = self.ballot.recipe.err().or(self.lapse);
-        CycleOwner::new(obstacle.map(Obstacle::text))
+        let obstacle = self.vote.settings.err().or(self.lapse);
+        CycleOwner::new(obstacle.map_or(Ok(self.form), |it| Err(it.text())))
     }
 
-    /// Whether the next application is this cycle's to make.
+    /// Whether the next application is this cycle's to make. It looks at this rank alone.
     pub fn is_ready(&mut self) -> bool {
-        if self.ballot.recipe.is_err() || !self.ballot.candidate.may_change {
-            return self.ballot.recipe.is_ok();
+        if self.vote.settings.is_err() || !self.vote.candidate.may_change {
+            return self.vote.settings.is_ok();
         }
-        // SAFETY: the promise made for the first ballot.
-        let now = unsafe { Ballot::new(self.ballot.candidate, self.workspace) };
-        match (now.recipe, now.needs_trial) {
-            (Ok(recipe), false) => {
-                self.ballot = now;
-                self.survey(&recipe);
+        // SAFETY: the handle and the matrix are live, and stay unchanged until the application.
+        let now = unsafe { Vote::new(self.vote.candidate.clone(), self.workspace) };
+        match (&now.settings, now.needs_comparison) {
+            (Ok(settings), false) => {
+                if let Some(mut copies) = now.candidate.copies() {
+                    copies.require_double();
+                    copies.update(settings);
+                    self.form = copies.form();
+                }
+                self.vote = now;
                 return true;
             }
             (Ok(_), true) => self.lapse = Some(Obstacle::Changed),
-            (Err(obstacle), _) => self.lapse = Some(obstacle),
+            (Err(obstacle), _) => self.lapse = Some(*obstacle),
         }
         false
     }
 
-    /// u = M⁻¹·f, and y = A·u with the candidate's A, once it [is ready](Self::is_ready). Collective.
+    /// One V-cycle, with the candidate's A for the product. Collective.
     ///
     /// # Safety
-    /// The vectors are distinct, and each holds the candidate's rows.
-    pub unsafe fn apply(&mut self, f: *mut f64, u: *mut f64, y: Option<*mut f64>) {
-        let (recipe, rows) = (
-            self.ballot.recipe.expect("it is ready"),
-            self.ballot.candidate.rows,
-        );
+    /// It [is ready](Self::is_ready). The vectors are distinct, and each holds the candidate's rows.
+    pub unsafe fn apply(&mut self, vectors: Vectors<'_>) {
+        let settings = self.vote.settings.as_ref().expect("it is ready");
+        let mut copies = self.vote.candidate.copies();
+        copies.iter_mut().for_each(|it| it.count_application());
+        let form = Form {
+            copies: copies.as_ref().map_or(&[], |it| it.levels()),
+            mimics_hypre: self.vote.candidate.may_change,
+        };
         // SAFETY: the caller's promise, and the handle and the matrix are live.
         unsafe {
-            self.run(
-                &recipe,
-                values(f, rows),
-                values(u, rows),
-                y.map(|y| values(y, rows)),
-            );
-            sys::lowsync_amg_record(recipe.amg, recipe.a);
+            host::apply(settings, form, self.workspace, vectors);
+            sys::lowsync_amg_record(settings.amg, settings.a);
         }
-    }
-
-    fn run(&mut self, recipe: &Recipe, f: &[f64], u: &mut [f64], y: Option<&mut [f64]>) {
-        let Workspace {
-            halo,
-            spare,
-            spare_len,
-            reach,
-        } = self.workspace;
-        let spare = spare.as_ref().expect("the ballot has reserved it");
-        // SAFETY: the ballot has seen to both lengths, and neither is used elsewhere meanwhile.
-        let (r, spare) = unsafe {
-            (
-                values(recipe.scratch, recipe.most_rows),
-                values(spare.column(0), *spare_len),
-            )
-        };
-        let (t, spare) = spare.split_at_mut(recipe.t_len());
-        let mimics_hypre = self.ballot.candidate.may_change;
-        let tools = Tools {
-            halo,
-            r,
-            t,
-            mimics_hypre,
-        };
-        Walk {
-            recipe,
-            reach,
-            tools,
-        }
-        .visit(0, f, u, spare, y);
     }
 }

@@ -29,18 +29,16 @@ obstacles! {
     Hierarchy = c"the hierarchy was not set up for this matrix and these settings",
     Storage = c"a persistent-communication build of hypre, or a matrix on a device or last used with several components",
     UnknownSetting = c"a setting that is newer than lowsync",
-    RelaxType = c"RelaxType, or RelaxOrder with type 18",
+    RelaxType = c"RelaxType",
     Restriction = c"Restriction",
     CoarseSolver = c"SeqThreshold or DSLUThreshold",
     RelaxPoints = c"GridRelaxPoints",
     ComplexSmoother = c"SmoothNumLevels",
-    Weights = c"RelaxWt or OuterWt",
     BlockMode = c"a block InterpType",
     Additive = c"Additive, MultAdditive or Simple",
     CycleType = c"CycleType, FCycle, or a partial or flexible cycle",
     Printing = c"PrintLevel or Logging above 1",
     Iteration = c"Tol above 0, or MaxIter other than 1",
-    Threads = c"hypre runs several OpenMP threads",
     Components = c"vectors of several components",
     Device = c"device memory",
     Chosen = c"LOWSYNC_AMG_CYCLE or its setter",
@@ -50,7 +48,7 @@ obstacles! {
 impl Obstacle {
     /// Whether it outlasts a new Setup.
     pub(super) fn is_lasting(self) -> bool {
-        self >= Self::Threads
+        self >= Self::Components
     }
 
     pub fn first_of<const N: usize>(cases: [(bool, Self); N]) -> Result<(), Self> {

@@ -2,7 +2,7 @@
 
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_Solver};
 
-use super::{Level, Obstacle, Smoother};
+use super::{Obstacle, level::Level, smoother::Smoother};
 
 #[derive(Clone, Copy)]
 pub(super) enum Coarsest {
@@ -14,25 +14,33 @@ pub(super) enum Coarsest {
 const ELIMINATIONS: [i32; 3] = [9, 99, 199];
 
 /// The settings that choose the code to run, here and in hypre.
-pub(super) type Combination = ([(i32, i32, bool); 3], bool);
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Combination {
+    /// The type, the sweeps and whether they are ordered: down, up and on the coarsest level.
+    legs: [(i32, i32, bool); 3],
+    is_lone: bool,
+    is_weighted: bool,
+    is_threaded: bool,
+}
 
 /// Valid until the program next touches the handle or the matrix.
 #[derive(Clone, Copy)]
-pub(super) struct Recipe {
+pub(super) struct Settings {
     pub amg: HYPRE_Solver,
     pub a: HYPRE_ParCSRMatrix,
-    count: usize,
+    pub count: usize,
+    /// hypre's. Their number is part of the Gauss-Seidel smoothers.
+    pub threads: usize,
     /// For the ways down and up, if there are several levels.
     pub smoothers: Option<(Smoother, Smoother)>,
     pub coarsest: Coarsest,
     /// hypre's own, with room for `most_rows` values.
     pub scratch: *mut f64,
     pub most_rows: usize,
-    all_rows: usize,
     pub combination: Combination,
 }
 
-impl Recipe {
+impl Settings {
     /// Looks at this rank alone.
     ///
     /// # Safety
@@ -51,7 +59,6 @@ impl Recipe {
             (!it.is_v_cycle, Obstacle::CycleType),
             (it.is_additive, Obstacle::Additive),
             (it.is_blocked, Obstacle::BlockMode),
-            (it.is_weighted, Obstacle::Weights),
             (it.has_complex_smoother, Obstacle::ComplexSmoother),
             (it.has_relax_points, Obstacle::RelaxPoints),
             (it.has_coarse_solver, Obstacle::CoarseSolver),
@@ -76,23 +83,27 @@ impl Recipe {
             ),
         };
         let legs = [it.down, it.up, it.coarsest];
-        let mut recipe = Self {
+        // SAFETY: a plain query.
+        let threads = unsafe { sys::lowsync_hypre_threads() } as usize;
+        let mut settings = Self {
             amg,
             a,
             count: it.levels,
+            threads,
             smoothers,
             coarsest,
             scratch: it.scratch,
             most_rows: 0,
-            all_rows: 0,
-            combination: (
-                legs.map(|leg| (leg.type_, leg.sweeps, leg.is_cf_ordered)),
-                it.levels == 1,
-            ),
+            combination: Combination {
+                legs: legs.map(|leg| (leg.type_, leg.sweeps, leg.is_cf_ordered)),
+                is_lone: it.levels == 1,
+                is_weighted: false,
+                is_threaded: threads > 1,
+            },
         };
-        recipe.measure(rows)?;
-        Obstacle::first_of([(it.scratch_size < recipe.most_rows, Obstacle::Hierarchy)])?;
-        Ok(recipe)
+        settings.measure(rows)?;
+        Obstacle::first_of([(it.scratch_size < settings.most_rows, Obstacle::Hierarchy)])?;
+        Ok(settings)
     }
 
     /// Counts the rows, and checks that each level fits the one above and its smoothers.
@@ -110,7 +121,7 @@ impl Recipe {
             let is_square = level.a.rows() == rows && level.a.local.width() == rows;
             Obstacle::first_of([(!(is_served && is_square), Obstacle::Hierarchy)])?;
             self.most_rows = self.most_rows.max(rows);
-            self.all_rows += rows;
+            self.combination.is_weighted |= level.is_weighted();
             rows = level.p.map_or(0, |p| p.local.width());
         }
         Ok(())
@@ -140,11 +151,16 @@ impl Recipe {
         self.all_smoothers().any(|smoother| smoother.moves() > 0)
     }
 
-    pub fn t_len(&self) -> usize {
-        usize::from(self.all_smoothers().any(|smoother| smoother.keeps_t())) * self.most_rows
+    /// Whether the smoothers of one level do.
+    pub fn moves_on(&self, level: usize) -> bool {
+        match (self.smoothers, self.coarsest) {
+            (Some((down, up)), _) if level + 1 < self.count => down.moves() + up.moves() > 0,
+            (_, Coarsest::Smoothed(smoother)) => smoother.moves() > 0,
+            (_, Coarsest::Eliminated) => false,
+        }
     }
 
-    pub fn spare_len(&self) -> usize {
-        self.t_len() + usize::from(self.moves()) * self.all_rows
+    pub fn keeps_t(&self) -> bool {
+        self.all_smoothers().any(Smoother::keeps_t)
     }
 }
