@@ -1,9 +1,9 @@
 /* BoomerAMG's settings, as its users choose them. */
 #include "bench.h"
+#include "steps/production.h"
 
-enum { SYMMETRIC_GAUSS_SEIDEL = 6, TWO_STAGE = 11, THREE_STAGE = 12, L1_JACOBI = 18 };
-enum { FALGOUT = 6, PMIS = 8 };
-enum { CLASSICAL = 0, EXTENDED_I = 6, TWO_STAGE_EXTENDED_E = 7 };
+enum { SYMMETRIC_GAUSS_SEIDEL = 6, THREE_STAGE = 12, L1_JACOBI = 18 };
+enum { FALGOUT = 6, CLASSICAL = 0 };
 
 static void smooth(HYPRE_Solver amg, int type, int sweeps, int order)
 {
@@ -28,16 +28,7 @@ HYPRE_Solver amg_create(Preconditioner kind)
         HYPRE_BoomerAMGSetCoarsenType(amg, FALGOUT);
         HYPRE_BoomerAMGSetInterpType(amg, CLASSICAL);
     } else if (kind == PRESSURE_AMG) {
-        smooth(amg, TWO_STAGE, 2, 0);
-        HYPRE_BoomerAMGSetCoarsenType(amg, PMIS);
-        HYPRE_BoomerAMGSetInterpType(amg, EXTENDED_I);
-        HYPRE_BoomerAMGSetPMaxElmts(amg, 3);
-        HYPRE_BoomerAMGSetTruncFactor(amg, 0.42);
-        HYPRE_BoomerAMGSetStrongThreshold(amg, 0.32);
-        HYPRE_BoomerAMGSetAggNumLevels(amg, 2);
-        HYPRE_BoomerAMGSetAggInterpType(amg, TWO_STAGE_EXTENDED_E);
-        HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
-        HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
+        set_production(amg);
     } else if (kind == MOMENTUM_AMG) {
         smooth(amg, THREE_STAGE, 2, 0);
         HYPRE_BoomerAMGSetMaxLevels(amg, 1);

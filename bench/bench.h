@@ -24,8 +24,7 @@ typedef enum {
     MOMENTUM_AMG
 } Preconditioner;
 
-/* A point is coupled to its neighbours on the axes, to all around it, or to a random half of those.
- * The last also numbers each rank's rows at random. */
+/* A point is coupled to its neighbours on the axes, to all around it, or to a random half of those. */
 typedef enum { STAR, BOX, IRREGULAR } Stencil;
 
 #define MAX_ENTRIES 27
@@ -44,6 +43,8 @@ typedef struct {
     /* Added to the diagonal, as by a time step. */
     double mass;
     Stencil stencil;
+    /* Each rank numbers its rows at random within blocks of this many. 0 keeps the grid's order. */
+    int scramble;
 } Workload;
 
 typedef struct PetscSystem PetscSystem;
@@ -92,7 +93,7 @@ struct Contender {
     Run (*solve)(const Contender *self, System *system);
     /* lowsync's options. Zero leaves each at its default. */
     const char *variant;
-    const char *amg_cycle;
+    const char *amg_cycle, *reuse;
     int flexible, threads;
 };
 

@@ -55,6 +55,9 @@ static void configure(const Contender *self, HYPRE_Solver solver)
     if (self->amg_cycle) {
         HYPRE_ParCSRLowSyncGMRESSetAMGCycle(solver, self->amg_cycle);
     }
+    if (self->reuse) {
+        HYPRE_ParCSRLowSyncGMRESSetReuse(solver, self->reuse);
+    }
     if (self->threads) {
         HYPRE_ParCSRLowSyncGMRESSetThreads(solver, self->threads);
     }

@@ -1,4 +1,5 @@
 /* Whole solves against the peers, beside the project's targets. */
+#include <limits.h>
 #include <string.h>
 
 #include "bench.h"
@@ -16,6 +17,8 @@ typedef struct {
 static const Contender pipelined = {"pipelined", solve_lowsync, .variant = "pipelined"};
 /* What the orthogonalization and the kept vectors gain alone. */
 static const Contender theirs = {"hypre's cycle", solve_lowsync, .amg_cycle = "hypre"};
+/* On the packed copy of a hierarchy that serves many solves. */
+static const Contender packed = {"packed", solve_lowsync, .reuse = "auto"};
 
 #define PLAIN(side, length, steps)                                                                 \
     {side, side, side}, .flow = 0.5, .restart = length, .max_steps = steps
@@ -32,8 +35,14 @@ static const Row rows[] = {
     {{"nalu-amg", {62, 62, 62}, 0, NALU_AMG, .restart = 50, .max_steps = 200},
      .target = 1.2, .other = &theirs},
     {{"pressure-27", {56, 56, 56}, PRESSURE, .stencil = BOX}, .other = &theirs},
-    {{"pressure-irregular", {56, 56, 56}, PRESSURE, .stencil = IRREGULAR}, .other = &theirs},
+    {{"pressure-irregular", {56, 56, 56}, PRESSURE, .stencil = IRREGULAR, .scramble = INT_MAX}, .other = &theirs},
     {{"pressure-small", {16, 16, 16}, PRESSURE}, .other = &theirs},
+    {{"kept-7", {72, 72, 72}, PRESSURE}, .other = &packed, .other_target = 3.2},
+    {{"kept-27", {52, 52, 52}, PRESSURE, .stencil = BOX}, .other = &packed, .other_target = 3.0},
+    {{"kept-scrambled", {72, 72, 72}, PRESSURE, .scramble = 64}, .other = &packed, .other_target = 2.7},
+    {{"kept-irregular", {56, 56, 56}, PRESSURE, .stencil = IRREGULAR, .scramble = INT_MAX},
+     .other = &packed},
+    {{"kept-small", {28, 28, 28}, PRESSURE}, .other = &packed},
     {{"large", PLAIN(88, 72, 72)}, .target = 2.8, .peer_target = 1.6},
     {{"small", PLAIN(32, 30, 60)}, .target = 3.5, .peer_target = 1.6},
     {{"latency", PLAIN(32, 30, 60), .latency = 100e-6}, 11, 2.7, &pipelined, 9},

@@ -62,7 +62,7 @@ static void number_points(System *s, int ranks)
     for (int rank = 0; rank < ranks; rank++) {
         int first = first_row(s, rank, ranks);
         for (int row = first; row < first_row(s, rank + 1, ranks); row++) {
-            int choices = s->workload.stencil == IRREGULAR ? row - first + 1 : 1;
+            int choices = s->workload.scramble ? (row - first) % s->workload.scramble + 1 : 1;
             int other = row - (int)(scramble((uint64_t)row) % (uint64_t)choices);
             s->point_of[row] = row;
             s->point_of[row] = s->point_of[other];

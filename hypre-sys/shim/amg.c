@@ -128,11 +128,15 @@ void lowsync_amg_reference(HYPRE_Solver handle, HYPRE_ParCSRMatrix A, HYPRE_ParV
                            HYPRE_ParVector u)
 {
     hypre_ParAMGData *amg = (hypre_ParAMGData *)handle;
-    HYPRE_Int last = amg->num_iterations, all = amg->cum_num_iterations;
+    const hypre_ParAMGData before = *amg;
+    amg->tol = 0;
+    amg->min_iter = amg->print_level = amg->logging = 0;
+    amg->max_iter = 1;
     lowsync_vector_clear(u);
     hypre_BoomerAMGSolve(amg, A, f, u);
-    amg->num_iterations = last;
-    amg->cum_num_iterations = all;
+#define RESTORE(field) amg->field = before.field;
+    RESTORE(tol) RESTORE(min_iter) RESTORE(max_iter) RESTORE(print_level) RESTORE(logging)
+    RESTORE(num_iterations) RESTORE(cum_num_iterations) RESTORE(rel_resid_norm)
 }
 
 bool lowsync_amg_jacobi_skips_zeros(void)

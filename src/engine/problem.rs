@@ -139,6 +139,7 @@ impl Problem {
                 _ => self.plainness(),
             },
             may_change: has_monitor || p.modify.is_some(),
+            iterates: false,
             copies: None,
         })
     }

@@ -59,6 +59,28 @@ impl<'a> Cycle<'a> {
         }
     }
 
+    /// A cycle that this rank chooses alone, ready for as long as the candidate stays unchanged. It
+    /// needs settings that an earlier [`start`](Self::start) has compared.
+    ///
+    /// # Safety
+    /// As for [`Vote::new`].
+    pub unsafe fn local(
+        candidate: Candidate,
+        workspace: &'a mut Workspace,
+    ) -> Result<Self, Obstacle> {
+        assert!(candidate.may_change, "other ranks may run hypre's V-cycle");
+        // SAFETY: the caller's promise. This rank's vote is the only one that counts.
+        let mut cycle = unsafe { Self::new(Vote::new(candidate, workspace), workspace) };
+        let settings = cycle.vote.settings?;
+        Obstacle::first_of([(cycle.vote.needs_comparison, Obstacle::Changed)])?;
+        if let Some(mut copies) = cycle.vote.candidate.copies() {
+            copies.require_double();
+            copies.update(&settings);
+            cycle.form = copies.form();
+        }
+        Ok(cycle)
+    }
+
     /// Begins a solve: makes the comparisons that are due, and brings the copies up to date. Returns
     /// the reductions that this took. `show` gives hypre the values of an input and an output.
     /// Collective.
@@ -107,21 +129,14 @@ impl<'a> Cycle<'a> {
             return self.vote.settings.is_ok();
         }
         // SAFETY: the handle and the matrix are live, and stay unchanged until the application.
-        let now = unsafe { Vote::new(self.vote.candidate.clone(), self.workspace) };
-        match (&now.settings, now.needs_comparison) {
-            (Ok(settings), false) => {
-                if let Some(mut copies) = now.candidate.copies() {
-                    copies.require_double();
-                    copies.update(settings);
-                    self.form = copies.form();
-                }
-                self.vote = now;
-                return true;
+        match unsafe { Cycle::local(self.vote.candidate.clone(), self.workspace) } {
+            Ok(Cycle { vote, form, .. }) => (self.vote, self.form) = (vote, form),
+            Err(obstacle) => {
+                self.lapse = Some(obstacle);
+                return false;
             }
-            (Ok(_), true) => self.lapse = Some(Obstacle::Changed),
-            (Err(obstacle), _) => self.lapse = Some(*obstacle),
         }
-        false
+        true
     }
 
     /// One V-cycle, with the candidate's A for the product. Collective.
@@ -139,7 +154,9 @@ impl<'a> Cycle<'a> {
         // SAFETY: the caller's promise, and the handle and the matrix are live.
         unsafe {
             host::apply(settings, form, self.workspace, vectors);
-            sys::lowsync_amg_record(settings.amg, settings.a);
+            if !self.vote.candidate.iterates {
+                sys::lowsync_amg_record(settings.amg, settings.a);
+            }
         }
     }
 }

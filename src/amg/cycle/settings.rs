@@ -2,7 +2,7 @@
 
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_Solver};
 
-use super::{Obstacle, level::Level, smoother::Smoother};
+use super::{Candidate, Obstacle, level::Level, smoother::Smoother};
 
 #[derive(Clone, Copy)]
 pub(super) enum Coarsest {
@@ -44,18 +44,21 @@ impl Settings {
     /// Looks at this rank alone.
     ///
     /// # Safety
-    /// `amg` is null or a BoomerAMG handle. It and `a` outlive the result, unchanged.
-    pub unsafe fn read(
-        amg: HYPRE_Solver,
-        a: HYPRE_ParCSRMatrix,
-        rows: usize,
-    ) -> Result<Self, Obstacle> {
+    /// The handle is null or BoomerAMG's. It and the matrix outlive the result, unchanged.
+    pub unsafe fn read(candidate: &Candidate) -> Result<Self, Obstacle> {
+        let &Candidate {
+            amg,
+            a,
+            rows,
+            iterates,
+            ..
+        } = candidate;
         // SAFETY: the caller's promise.
         let it = unsafe { sys::lowsync_amg_settings_of(amg) };
         Obstacle::first_of([
             (it.levels == 0, Obstacle::Hierarchy),
-            (it.iterates, Obstacle::Iteration),
-            (it.reports, Obstacle::Printing),
+            (it.iterates && !iterates, Obstacle::Iteration),
+            (it.reports && !iterates, Obstacle::Printing),
             (!it.is_v_cycle, Obstacle::CycleType),
             (it.is_additive, Obstacle::Additive),
             (it.is_blocked, Obstacle::BlockMode),

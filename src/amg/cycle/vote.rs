@@ -20,6 +20,8 @@ pub(crate) struct Candidate {
     pub objection: Result<(), Obstacle>,
     /// The program may change the handle between two applications, with no reduction to tell of it.
     pub may_change: bool,
+    /// The caller runs BoomerAMG's outer iteration, and so sees to its tolerance, printing and counts.
+    pub iterates: bool,
     /// Where packed copies of this hierarchy are kept, if there may be any. All levels but the
     /// finest, and every P, are the same whenever it is the same.
     pub copies: Option<Arc<Mutex<Copies>>>,
@@ -58,7 +60,7 @@ impl Vote {
         let (mut needs_comparison, mut tries_mixed) = (false, false);
         let settings = candidate.objection.and_then(|()| {
             // SAFETY: the caller's promise.
-            let settings = unsafe { Settings::read(candidate.amg, candidate.a, candidate.rows) }?;
+            let settings = unsafe { Settings::read(&candidate) }?;
             needs_comparison = comparison::is_due(&settings)?;
             workspace.reserve(&settings).ok_or(Obstacle::Memory)?;
             if let Some(mut copies) = candidate.copies().filter(|_| !candidate.may_change) {
