@@ -23,6 +23,7 @@ pub(crate) fn disagreement() -> Error {
 
 /// The plan, if every rank has one like it, with each rank's needs made the needs of all.
 pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
+    const PRECEDENCE: usize = 8;
     let mut facts = [0.0; 10];
     let warnings = take_warnings();
     // The first rank that has any prints its own.
@@ -44,9 +45,9 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
             0.0,
         ];
     }
-    facts[7] = precedence;
+    facts[PRECEDENCE] = precedence;
     let plan = comm.agree_and_max(local, &mut facts);
-    if facts[7] == precedence {
+    if facts[PRECEDENCE] == precedence {
         log::warnings(warnings);
     }
     let plan = plan?;
