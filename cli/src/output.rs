@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use lowsync::{Comm, Counts, CycleOwner, Error, ErrorKind, Progress, Result, Vector};
+use lowsync::{Comm, Counts, CycleForm, CycleOwner, Error, ErrorKind, Progress, Result, Vector};
 use lowsync_formats::{AtomicFile, VectorWriter};
 use serde_json::{Value, json};
 
@@ -84,6 +84,7 @@ pub fn cycle_json(owner: Option<CycleOwner>) -> Value {
     json!({
         "amg_cycle": owner.map(CycleOwner::name),
         "amg_cycle_cause": owner.and_then(CycleOwner::cause),
+        "amg_cycle_form": owner.and_then(CycleOwner::form).map(CycleForm::name),
     })
 }
 
