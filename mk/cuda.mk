@@ -27,9 +27,9 @@ test-cuda-full: build
 
 # This rehearses `test-gpu` with the other NVRTC, and with more blocks than a warp has lanes.
 test-device-full: build
-	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=8 tests/device/run $(MAKE) test-gpu
+	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=8 CUBE=6 STEPS=4 tests/device/run $(MAKE) test-gpu
 	STANDIN_HYPRE=managed tests/device/run tests/device/check-solves
 
-test-gpu: build
+test-gpu: build steps-program
 	$(CUDA_SWEEP_TESTS)
 	tests/cuda/check-gpu

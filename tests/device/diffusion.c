@@ -10,19 +10,21 @@ static double source(HYPRE_BigInt row)
 static double conductivity(Physics p, HYPRE_BigInt row)
 {
     const HYPRE_BigInt x = row % p.side, y = row / p.side % p.side, z = row / p.side / p.side;
-    return exp(p.contrast * sin(p.phase + (double)(5 * x + 3 * y + 2 * z) / p.side));
+    return exp(p.scale) * exp(p.contrast * sin(p.phase + (double)(5 * x + 3 * y + 2 * z) / p.side));
 }
 
 /* Returns the number of entries. The diagonal is the first. */
 static HYPRE_Int row_of(Physics p, HYPRE_BigInt row, HYPRE_BigInt *columns, double *values)
 {
     HYPRE_Int count = 1;
-    columns[0] = row, values[0] = p.shift;
+    columns[0] = row, values[0] = 0;
     for (HYPRE_BigInt axis = 0, stride = 1; axis < 3; ++axis, stride *= p.side) {
         for (int way = -1; way <= 1; way += 2) {
             const HYPRE_BigInt position = row / stride % p.side + way;
             const HYPRE_BigInt other = position >= 0 && position < p.side ? row + way * stride : row;
-            const double flux = (conductivity(p, row) + conductivity(p, other)) / 2;
+            const bool is_stiff = other != row && (3 * hypre_min(row, other) + axis) % 131 == 0;
+            const double flux =
+                (conductivity(p, row) + conductivity(p, other)) / 2 * (1 + is_stiff * p.stiffness);
             values[0] += flux;
             if (other != row) {
                 columns[count] = other, values[count++] = -flux;

@@ -6,10 +6,10 @@
 
 typedef struct {
     HYPRE_Int side;
-    /* The logarithm of the conductivity is a wave of this height and phase. */
-    double contrast, phase;
-    /* It is added to the diagonal, as the inverse of a time step's length would be. */
-    double shift;
+    /* The logarithm of the conductivity is a wave of this mean, height and phase. */
+    double scale, contrast, phase;
+    /* A few scattered links conduct this many times more. */
+    double stiffness;
 } Physics;
 
 typedef struct {

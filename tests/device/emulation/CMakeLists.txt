@@ -30,6 +30,7 @@ add_subdirectory(${SOURCE} hypre)
 get_target_property(sources HYPRE SOURCES)
 # The structured solvers and the Fortran interface would only take time.
 list(FILTER sources EXCLUDE REGEX "/s?struct_(mv|ls)/|F90_")
+list(TRANSFORM sources REPLACE ".*/par_ilu_setup.c" ${PROJECT_SOURCE_DIR}/ilu_setup.cpp)
 set_target_properties(HYPRE PROPERTIES SOURCES "${sources}")
 get_directory_property(device_sources DIRECTORY ${SOURCE} DEFINITION HYPRE_GPU_SOURCES)
 set_source_files_properties(${device_sources} TARGET_DIRECTORY HYPRE PROPERTIES LANGUAGE CXX)
