@@ -77,7 +77,10 @@ impl<'a> Operator<'a> {
         // SAFETY: the comparison's vectors have b's rows, on the host as b is.
         let show = |input, output| unsafe { views.show(problem.b, input, output) };
         let cycle = self.cycle.as_mut();
-        cycle.map_or(0, |cycle| cycle.start(problem.comm, show))
+        cycle.map_or(0, |cycle| {
+            cycle.threads = self.product_threads;
+            cycle.start(problem.comm, show)
+        })
     }
 
     pub fn cycle_owner(&self) -> Option<CycleOwner> {

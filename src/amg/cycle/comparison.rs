@@ -76,10 +76,7 @@ pub(super) unsafe fn equals_hypres(
     let mut room = vec![0.0; 3 * settings.level(0).a.rows()];
     let [f, theirs, u] = vectors(&mut room);
     let (input, output) = show(address(f), address(theirs));
-    let form = Form {
-        copies: &[],
-        mimics_hypre: false,
-    };
+    let form = Form::plain(&[]);
     // SAFETY: the handle and the matrix are live, and the vectors are distinct and fit them.
     unsafe {
         sys::lowsync_amg_reference(settings.amg, settings.a, input, output);
@@ -113,13 +110,7 @@ pub(super) unsafe fn is_mixed_harmless(
 ) -> bool {
     let [f, u, exact, mixed] = vectors::<MIXED_VECTORS>(room);
     for (copies, y) in [(&[][..], exact), (copies, mixed)] {
-        let (form, y) = (
-            Form {
-                copies,
-                mimics_hypre: false,
-            },
-            Some(y),
-        );
+        let (form, y) = (Form::plain(copies), Some(y));
         // SAFETY: the caller's promise, and the vectors are distinct.
         unsafe { host::apply(settings, form, workspace, Vectors { f, u, y }) };
     }

@@ -7,6 +7,7 @@ use hypre_sys as sys;
 
 use super::{
     equations::Equations,
+    level::Level,
     packed::PackedLevel,
     pipeline::Pipeline,
     settings::{Coarsest, Settings},
@@ -39,6 +40,18 @@ pub(super) struct Form<'a> {
     pub copies: &'a [PackedLevel],
     /// It sends exactly hypre's messages, so other ranks may run hypre's V-cycle meanwhile.
     pub mimics_hypre: bool,
+    /// Packed levels give the same bits on any number of threads, so they may take more than hypre's.
+    pub packed_threads: usize,
+}
+
+impl<'a> Form<'a> {
+    pub fn plain(copies: &'a [PackedLevel]) -> Self {
+        Self {
+            copies,
+            mimics_hypre: false,
+            packed_threads: 1,
+        }
+    }
 }
 
 /// One V-cycle. Collective.
@@ -89,13 +102,21 @@ impl<'a> Host<'a> {
         Iterate { now, next, is_zero }
     }
 
+    fn threads(&self, level: &Level<'_>, is_packed: bool) -> usize {
+        let most = self
+            .settings
+            .threads
+            .max(usize::from(is_packed) * self.form.packed_threads);
+        (level.a.local.entry_count() / SHARE).clamp(1, most)
+    }
+
     fn equations(&self, index: usize) -> Equations<'a> {
         let level = self.settings.level(index);
         let packed = self.form.copies.get(index).and_then(|it| it.a.as_ref());
         let pipeline = Pipeline {
             rows: level.a.rows(),
             reach: packed.map_or(self.scratch.reach(index), |a| a.reach),
-            threads: (level.a.local.entry_count() / SHARE).clamp(1, self.settings.threads),
+            threads: self.threads(&level, packed.is_some()),
             backwards: false,
         };
         let [f, _] = self.vectors(index);
@@ -111,10 +132,15 @@ impl<'a> Host<'a> {
         let Equations {
             level, pipeline, ..
         } = self.equations(index);
+        let packed = self.form.copies.get(index).and_then(|it| it.p.as_ref());
+        let threads = self.threads(&level, packed.is_some());
         Transfer {
             p: level.p.expect("there is a coarser level"),
-            packed: self.form.copies.get(index).and_then(|it| it.p.as_ref()),
-            pipeline,
+            packed,
+            pipeline: Pipeline {
+                threads,
+                ..pipeline
+            },
         }
     }
 
@@ -126,7 +152,11 @@ impl<'a> Host<'a> {
     fn smooth(&mut self, index: usize, smoother: Smoother, u: Iterate<'a>, goal: Goal<'a>) {
         let equations = &self.equations(index);
         let rows = equations.f.len();
-        let r = &self.scratch.r[..rows];
+        // The smoother's scratch is where the product goes, which then finds it in cache.
+        let r = match goal {
+            Goal::Product(y) => y,
+            _ => &self.scratch.r[..rows],
+        };
         let smoothing = Smoothing {
             equations,
             r,
@@ -137,9 +167,9 @@ impl<'a> Host<'a> {
             ends_exactly: index == 0 && !matches!(goal, Goal::Residual),
         };
         let halo = &mut *self.scratch.halo;
-        let (base, factor, out) = match goal {
-            Goal::Residual => (Some(equations.f), -1.0, r),
-            Goal::Product(y) => (None, 1.0, y),
+        let (base, factor) = match goal {
+            Goal::Residual => (Some(equations.f), -1.0),
+            Goal::Product(_) => (None, 1.0),
             // SAFETY: the vectors are distinct.
             Goal::Iterate => return unsafe { smoothing.smooth(smoother, u, halo, None) },
         };
@@ -148,7 +178,7 @@ impl<'a> Host<'a> {
             [u.now, u.next][smoother.moves() % 2],
         );
         let multiply = |rows: Range<usize>| {
-            let (base, out) = (base.map(|f| &f[rows.clone()]), &out[rows.clone()]);
+            let (base, out) = (base.map(|f| &f[rows.clone()]), &r[rows.clone()]);
             a.multiply(
                 rows.start,
                 Product {
@@ -159,9 +189,9 @@ impl<'a> Host<'a> {
                 },
             );
         };
-        // SAFETY: the vectors are distinct, and the product writes only its rows of r or y.
+        // SAFETY: the vectors are distinct, and the product writes only its rows of r.
         unsafe { smoothing.smooth(smoother, u, halo, Some(&multiply)) };
-        equations.add_remote(factor, halo.exchange(&equations.level.a, x), out);
+        equations.add_remote(factor, halo.exchange(&equations.level.a, x), r);
     }
 
     /// Smooths for the last time on a level.

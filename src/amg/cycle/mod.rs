@@ -43,6 +43,8 @@ pub(crate) struct Cycle<'a> {
     vote: Vote,
     workspace: &'a mut Workspace,
     form: CycleForm,
+    /// The threads that packed levels may take, where hypre has fewer.
+    pub threads: usize,
     /// What left an application to hypre after a change.
     lapse: Option<Obstacle>,
 }
@@ -55,6 +57,7 @@ impl<'a> Cycle<'a> {
             vote,
             workspace,
             form: CycleForm::InPlace,
+            threads: 1,
             lapse: None,
         }
     }
@@ -150,6 +153,7 @@ impl<'a> Cycle<'a> {
         let form = Form {
             copies: copies.as_ref().map_or(&[], |it| it.levels()),
             mimics_hypre: self.vote.candidate.may_change,
+            packed_threads: self.threads,
         };
         // SAFETY: the caller's promise, and the handle and the matrix are live.
         unsafe {

@@ -8,10 +8,21 @@ use std::ops::{Add, Div, Mul, Sub};
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-use crate::host::slices::{Cells, address};
+use crate::host::{
+    simd::prefetch,
+    slices::{Cells, address},
+};
 
 /// The rows of a slice.
 pub(super) const LANES: usize = 8;
+
+/// How many bytes ahead to prefetch. The hardware alone stops at each page.
+const AHEAD: usize = 2048;
+
+#[inline(always)]
+pub(super) fn prefetch_after<T>(item: *const T) {
+    prefetch::<false, _>(item.wrapping_byte_add(AHEAD));
+}
 
 /// One stored entry for each row of a slice.
 pub(super) trait Group: Pod {
@@ -113,6 +124,7 @@ impl<S: Simd> Lanes<S> {
     /// There are `len` values at `first`.
     #[inline(always)]
     unsafe fn read_some(simd: S, first: *const f64, len: usize) -> Self {
+        prefetch_after(first);
         let mut padded = [0.0; LANES];
         // SAFETY: the caller's promise, and the padded copy has all lanes.
         unsafe {
@@ -145,6 +157,7 @@ impl<S: Simd> Lanes<S> {
             self = Self::load(self.simd, base, span) + self;
         }
         let first = address(&vector[span.start..span.start + span.len]);
+        prefetch_after(first);
         if span.len >= LANES {
             for k in 0..Self::REGISTERS {
                 // SAFETY: there are that many cells.

@@ -6,24 +6,18 @@
 
 use std::ops::Range;
 
-use bytemuck::{Zeroable, cast, cast_slice};
+use bytemuck::{Zeroable, cast};
 use hypre_sys::HYPRE_Int;
 use pulp::Simd;
 
-use super::lanes::{Doubles, Group, LANES, Lanes};
+use super::lanes::{Doubles, Group, LANES, Lanes, prefetch_after};
 use crate::{
-    host::{
-        simd::prefetch,
-        slices::{Cells, address},
-    },
+    host::slices::{Cells, address},
     parcsr::sparse::Csr,
 };
 
 /// The most diagonals in a slice.
 const DIAGONALS: usize = 64;
-
-/// How many bytes ahead to prefetch. The hardware alone stops at each page.
-const AHEAD: usize = 2048;
 
 /// The source of a zero that fills a group.
 const PADDING: u16 = u16::MAX;
@@ -233,57 +227,77 @@ impl Pattern {
         }
     }
 
-    /// `sum` + the slice that begins at `row`, times x.
+    /// The matrix with these values, times x.
+    pub fn times<'a, G>(&'a self, values: &'a [G], x: Cells<'a>) -> Times<'a, G> {
+        assert!(values.len() == self.groups && x.len() >= self.width);
+        Times {
+            slices: &self.slices,
+            words: &self.words,
+            values,
+            x,
+        }
+    }
+}
+
+/// A product, to be evaluated slice by slice. Its parts fit together, so the loops check nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Times<'a, G> {
+    slices: &'a [Slice],
+    words: &'a [u32],
+    values: &'a [G],
+    x: Cells<'a>,
+}
+
+impl<G: Group> Times<'_, G> {
+    /// The slice that begins at `row`.
     #[inline(always)]
-    pub fn add_product<S: Simd>(
-        &self,
-        simd: S,
-        mut sum: Lanes<S>,
-        values: &[impl Group],
-        row: usize,
-        x: Cells<'_>,
-    ) -> Lanes<S> {
-        assert!(x.len() >= self.width);
-        let (slice, x) = (self.slices[row / LANES], address(x).cast_const());
-        let values = &values[self.groups_of(row / LANES)];
-        let words = &self.words[slice.first_word as usize..];
-        match slice.kind {
-            Kind::Diagonals => {
-                for (group, &offset) in values.iter().zip(words) {
-                    prefetch_after(group);
-                    let column = (row as u32).wrapping_add(offset) as usize;
-                    // SAFETY: all eight columns are below the width.
-                    let x = unsafe { Lanes::read(simd, x.add(column)) };
-                    sum = sum.add_product(Lanes::of(simd, group), x);
+    pub fn at<S: Simd>(self, simd: S, row: usize) -> Lanes<S> {
+        let (slice, x) = (self.slices[row / LANES], address(self.x).cast_const());
+        let mut sum = Lanes::splat(simd, 0.0);
+        // SAFETY: the slice's groups and its words for them exist, and x has all their columns.
+        unsafe {
+            let words = self.words.as_ptr().add(slice.first_word as usize);
+            let first = slice.first_group as usize;
+            let groups = self
+                .values
+                .get_unchecked(first..first + usize::from(slice.groups));
+            match slice.kind {
+                Kind::Diagonals => {
+                    for (k, group) in groups.iter().enumerate() {
+                        prefetch_after(group);
+                        let column = (row / LANES * LANES)
+                            .wrapping_add_signed(*words.add(k) as i32 as isize);
+                        sum = sum
+                            .add_product(Lanes::of(simd, group), Lanes::read(simd, x.add(column)));
+                    }
                 }
-            }
-            Kind::Near => {
-                let distances: &[u16] = cast_slice(&words[1..]);
-                for (group, distances) in values.iter().zip(distances.as_chunks().0) {
-                    prefetch_after(group);
-                    prefetch_after(distances);
-                    // SAFETY: the columns are below the width.
-                    let x = unsafe { Lanes::gather(simd, x.add(words[0] as usize), distances) };
-                    sum = sum.add_product(Lanes::of(simd, group), x);
+                Kind::Near => {
+                    let (x, distances) =
+                        (x.add(*words as usize), words.add(1).cast::<[u16; LANES]>());
+                    for (k, group) in groups.iter().enumerate() {
+                        sum = sum.add_product(
+                            Lanes::of(simd, group),
+                            Lanes::gather(simd, x, &*distances.add(k)),
+                        );
+                        prefetch_after(group);
+                        prefetch_after(distances.add(k));
+                    }
                 }
-            }
-            Kind::Far => {
-                for (group, columns) in values.iter().zip(words.as_chunks().0) {
-                    prefetch_after(group);
-                    prefetch_after(columns);
-                    // SAFETY: as above.
-                    let x = unsafe { Lanes::gather(simd, x, columns) };
-                    sum = sum.add_product(Lanes::of(simd, group), x);
+                Kind::Far => {
+                    let columns = words.cast::<[u32; LANES]>();
+                    for (k, group) in groups.iter().enumerate() {
+                        sum = sum.add_product(
+                            Lanes::of(simd, group),
+                            Lanes::gather(simd, x, &*columns.add(k)),
+                        );
+                        prefetch_after(group);
+                        prefetch_after(columns.add(k));
+                    }
                 }
             }
         }
         sum
     }
-}
-
-#[inline(always)]
-fn prefetch_after<T>(item: &T) {
-    prefetch::<true, _>(std::ptr::from_ref(item).wrapping_byte_add(AHEAD));
 }
 
 /// Lists a slice's entries of one part.

@@ -6,7 +6,7 @@ use pulp::{Arch, Simd};
 
 use super::{
     lanes::{self, Doubles, Group, Kernel, LANES, Lanes, Singles, Span},
-    pattern::{Part, Pattern, Sources, slice_rows, zeros},
+    pattern::{Part, Pattern, Sources, Times, slice_rows, zeros},
 };
 use crate::parcsr::sparse::{Csr, Multiply, Product};
 
@@ -62,7 +62,12 @@ impl Slices<Doubles> {
 
 impl<G: Group> Multiply for Slices<G> {
     fn multiply(&self, first: usize, product: Product<'_>) {
-        lanes::run(self.arch, first, product.out.len(), (self, product));
+        lanes::run(
+            self.arch,
+            first,
+            product.out.len(),
+            (self.pattern.times(&self.values, product.x), product),
+        );
     }
 
     fn has_entries(&self, rows: &Range<usize>) -> bool {
@@ -70,13 +75,10 @@ impl<G: Group> Multiply for Slices<G> {
     }
 }
 
-impl<G: Group> Kernel for (&Slices<G>, Product<'_>) {
+impl<G: Group> Kernel for (Times<'_, G>, Product<'_>) {
     #[inline(always)]
     fn slice<S: Simd>(self, simd: S, row: usize, span: Span) {
-        let (a, it) = self;
-        let sum = a
-            .pattern
-            .add_product(simd, Lanes::splat(simd, 0.0), &a.values, row, it.x);
-        (Lanes::splat(simd, it.factor) * sum).store(it.base, it.out, span);
+        let (product, it) = self;
+        (Lanes::splat(simd, it.factor) * product.at(simd, row)).store(it.base, it.out, span);
     }
 }

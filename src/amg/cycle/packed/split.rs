@@ -9,8 +9,8 @@ use std::{ops::Range, sync::Arc};
 use pulp::{Arch, Simd};
 
 use super::{
-    lanes::{self, Doubles, Group, Kernel, LANES, Lanes, Singles, Span},
-    pattern::{Part, Pattern, Sources, slice_rows, zeros},
+    lanes::{self, Doubles, Group, Kernel, LANES, Lanes, Singles, Span, prefetch_after},
+    pattern::{Part, Pattern, Sources, Times, slice_rows, zeros},
 };
 use crate::{
     amg::cycle::stage::{Correction, Relax, Substitution},
@@ -45,26 +45,40 @@ impl<G: Group> Split<G> {
         })
     }
 
-    /// The slice of L that begins at `row`, times x.
-    #[inline(always)]
-    fn lower<S: Simd>(&self, simd: S, row: usize, x: Cells<'_>) -> Lanes<S> {
-        self.patterns[0].add_product(simd, Lanes::splat(simd, 0.0), &self.values[0], row, x)
+    fn times<'a>(&'a self, x: Cells<'a>) -> SplitTimes<'a, G> {
+        SplitTimes {
+            parts: [0, 1].map(|part| self.patterns[part].times(&self.values[part], x)),
+            diagonal: &self.diagonal,
+            scale: self.scale,
+            x,
+        }
     }
+}
 
-    /// The slice of A that begins at `row`, times x.
-    #[inline(always)]
-    fn product<S: Simd>(&self, simd: S, row: usize, len: usize, x: Cells<'_>) -> Lanes<S> {
-        let upper =
-            self.patterns[1].add_product(simd, Lanes::splat(simd, 0.0), &self.values[1], row, x);
-        let others = (self.lower(simd, row, x) + upper) * Lanes::splat(simd, self.scale);
-        let own = Lanes::load(simd, x, Span { start: row, len });
-        others.add_product(Lanes::of(simd, &self.diagonal[row / LANES]), own)
-    }
+/// A·x, to be evaluated slice by slice.
+#[derive(Clone, Copy)]
+struct SplitTimes<'a, G> {
+    parts: [Times<'a, G>; 2],
+    diagonal: &'a [Doubles],
+    scale: f64,
+    x: Cells<'a>,
+}
 
+impl<G: Group> SplitTimes<'_, G> {
     #[inline(always)]
-    fn inverse<S: Simd>(&self, simd: S, row: usize) -> Lanes<S> {
-        Lanes::of(simd, &self.inverse[row / LANES])
+    fn at<S: Simd>(self, simd: S, row: usize, len: usize) -> Lanes<S> {
+        let others = self.parts[0].at(simd, row) + self.parts[1].at(simd, row);
+        let own = Lanes::load(simd, self.x, Span { start: row, len });
+        (others * Lanes::splat(simd, self.scale)).add_product(of_row(simd, self.diagonal, row), own)
     }
+}
+
+/// The slice that begins at `row`, of an array with a value for each row.
+#[inline(always)]
+fn of_row<S: Simd>(simd: S, groups: &[impl Group], row: usize) -> Lanes<S> {
+    let group = &groups[row / LANES];
+    prefetch_after(group);
+    Lanes::of(simd, group)
 }
 
 impl Split<Doubles> {
@@ -157,7 +171,12 @@ impl pulp::WithSimd for Rounding<'_> {
 
 impl<G: Group> Multiply for Split<G> {
     fn multiply(&self, first: usize, product: Product<'_>) {
-        lanes::run(self.arch, first, product.out.len(), (self, product));
+        lanes::run(
+            self.arch,
+            first,
+            product.out.len(),
+            (self.times(product.x), product),
+        );
     }
 
     fn has_entries(&self, rows: &Range<usize>) -> bool {
@@ -166,51 +185,62 @@ impl<G: Group> Multiply for Split<G> {
 }
 
 impl<G: Group> Relax for Split<G> {
-    fn correct(&self, first: usize, correction: Correction<'_>) {
-        lanes::run(self.arch, first, correction.out.len(), (self, correction));
+    fn correct(&self, first: usize, it: Correction<'_>) {
+        let kernel = Correcting {
+            product: it.u.map(|u| self.times(u)),
+            inverse: &self.inverse,
+            unscaled_weight: it.weight / self.scale,
+            it,
+        };
+        lanes::run(self.arch, first, it.out.len(), kernel);
     }
 
-    fn substitute(&self, first: usize, substitution: Substitution<'_>) {
-        lanes::run(
-            self.arch,
-            first,
-            substitution.out.len(),
-            (self, substitution),
-        );
-    }
-}
-
-impl<G: Group> Kernel for (&Split<G>, Product<'_>) {
-    #[inline(always)]
-    fn slice<S: Simd>(self, simd: S, row: usize, span: Span) {
-        let (a, it) = self;
-        let product = a.product(simd, row, span.len, it.x);
-        (Lanes::splat(simd, it.factor) * product).store(it.base, it.out, span);
+    fn substitute(&self, first: usize, it: Substitution<'_>) {
+        let lower = self.patterns[0].times(&self.values[0], it.x);
+        lanes::run(self.arch, first, it.out.len(), (lower, &*self.inverse, it));
     }
 }
 
-impl<G: Group> Kernel for (&Split<G>, Correction<'_>) {
+impl<G: Group> Kernel for (SplitTimes<'_, G>, Product<'_>) {
     #[inline(always)]
     fn slice<S: Simd>(self, simd: S, row: usize, span: Span) {
-        let (a, it) = self;
+        let (product, it) = self;
+        (Lanes::splat(simd, it.factor) * product.at(simd, row, span.len))
+            .store(it.base, it.out, span);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Correcting<'a, G> {
+    product: Option<SplitTimes<'a, G>>,
+    inverse: &'a [G],
+    unscaled_weight: f64,
+    it: Correction<'a>,
+}
+
+impl<G: Group> Kernel for Correcting<'_, G> {
+    #[inline(always)]
+    fn slice<S: Simd>(self, simd: S, row: usize, span: Span) {
+        let it = self.it;
         let mut residual = Lanes::load(simd, it.g, span);
-        if let Some(u) = it.u {
-            residual = residual - a.product(simd, row, span.len, u);
+        if let Some(product) = self.product {
+            residual = residual - product.at(simd, row, span.len);
         }
-        let weight = Lanes::splat(simd, it.weight);
         let factor = match it.divisors {
-            Some(divisors) => weight / Lanes::load_plain(simd, divisors, span),
-            None => Lanes::splat(simd, it.weight / a.scale) * a.inverse(simd, row),
+            Some(divisors) => {
+                Lanes::splat(simd, it.weight) / Lanes::load_plain(simd, divisors, span)
+            }
+            None => Lanes::splat(simd, self.unscaled_weight) * of_row(simd, self.inverse, row),
         };
         (factor * residual).store(it.base, it.out, span);
     }
 }
 
-impl<G: Group> Kernel for (&Split<G>, Substitution<'_>) {
+impl<G: Group> Kernel for (Times<'_, G>, &[G], Substitution<'_>) {
     #[inline(always)]
     fn slice<S: Simd>(self, simd: S, row: usize, span: Span) {
-        let (a, it) = self;
-        let lower = a.inverse(simd, row) * a.lower(simd, row, it.x);
+        let (lower, inverse, it) = self;
+        let lower = of_row(simd, inverse, row) * lower.at(simd, row);
         (Lanes::load(simd, it.r, span) - lower).store(it.base, it.out, span);
     }
 }
