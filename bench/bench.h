@@ -61,6 +61,8 @@ typedef struct {
     int *row_of, *point_of;
     /* Set up once and shared, or null. */
     HYPRE_Solver amg;
+    /* What this rank's part of A and of the hierarchy takes. */
+    double hypre_bytes;
     /* Made by the first solve that needs it. */
     PetscSystem *petsc;
 } System;
@@ -136,6 +138,8 @@ Quartiles quartiles(double *values, int count);
 double median_seconds(const Series *series);
 /* How many times faster `ours` was than `theirs`, round by round. */
 Quartiles speedup(const Series *ours, const Series *theirs);
+/* What malloc has handed out. */
+double heap_bytes(void);
 /* The resident memory that one solve adds at its peak, in vectors. */
 double peak_vectors(System *system, const Contender *contender);
 

@@ -103,6 +103,12 @@ Quartiles speedup(const Series *ours, const Series *theirs)
     return quartiles(ratios, ours->rounds);
 }
 
+double heap_bytes(void)
+{
+    struct mallinfo2 heap = mallinfo2();
+    return (double)(heap.uordblks + heap.hblkhd);
+}
+
 /* Linux's high-water mark of resident memory, or NaN. */
 static double peak_bytes(void)
 {

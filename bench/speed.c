@@ -78,6 +78,15 @@ static void say_shares(const Series *series)
     say("\n");
 }
 
+/* The second solve packs the hierarchy. This returns the copy's memory over hypre's. */
+static double pack(System *system)
+{
+    packed.solve(&packed, system);
+    double before = heap_bytes();
+    packed.solve(&packed, system);
+    return slowest((heap_bytes() - before) / system->hypre_bytes, system->comm);
+}
+
 static void run_row(const Row *row)
 {
     const Workload *w = &row->workload;
@@ -95,6 +104,7 @@ static void run_row(const Row *row)
 
     static Series series[COUNT(field)];
     System system = system_create(*w, MPI_COMM_WORLD);
+    double copy = row->other == &packed ? pack(&system) : 0;
     race(&system, field, count, series);
     Run first = series[0].runs[0];
     say("\n%s: %d x %d x %d, restart %d, %d steps to %.2e, %d rounds\n", w->name, w->grid[0],
@@ -110,7 +120,10 @@ static void run_row(const Row *row)
         }
         say("\n");
     }
-    say_shares(&series[ours]);
+    say_shares(&series[row->other == &packed ? ours + 1 : ours]);
+    if (row->other == &packed) {
+        say("  the packed copy takes %.2f times the memory of A and hypre's hierarchy\n", copy);
+    }
     system_destroy(&system);
 }
 

@@ -84,30 +84,43 @@ static void sleep_until_all_arrive(void)
     }
 }
 
-void bench_threads(void)
+static void compare_threads(const char *title, Workload workload, const char *reuse,
+                            double (*seconds_of)(const Contender *, System *))
 {
     int rank, ranks;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    Contender on_ranks = {.solve = solve_lowsync, .threads = 1};
-    Contender on_threads = {.solve = solve_lowsync, .threads = ranks};
-    System spread = system_create(large, MPI_COMM_WORLD), whole = {0};
+    Contender on_ranks = {.solve = solve_lowsync, .reuse = reuse, .threads = 1};
+    Contender on_threads = {.solve = solve_lowsync, .reuse = reuse, .threads = ranks};
+    System spread = system_create(workload, MPI_COMM_WORLD), whole = {0};
     if (rank == 0) {
-        whole = system_create(large, MPI_COMM_SELF);
+        whole = system_create(workload, MPI_COMM_SELF);
     }
     double ratios[ROUNDS];
     for (int i = 0; i < ROUNDS; i++) {
-        double seconds = rank == 0 ? sweep_seconds(&on_threads, &whole) : 0;
+        double seconds = rank == 0 ? seconds_of(&on_threads, &whole) : 0;
         sleep_until_all_arrive();
-        ratios[i] = seconds / sweep_seconds(&on_ranks, &spread);
+        ratios[i] = seconds / seconds_of(&on_ranks, &spread);
     }
     Quartiles ratio = quartiles(ratios, ROUNDS);
-    say("\nSweeps on %d threads take %.2f (%.2f to %.2f) of the time on %d ranks (target 1.15)\n",
-        ranks, ratio.median, ratio.low, ratio.high, ranks);
+    say("\n%s on %d threads take %.2f (%.2f to %.2f) of the time on %d ranks (target 1.15)\n",
+        title, ranks, ratio.median, ratio.low, ratio.high, ranks);
     if (rank == 0) {
         system_destroy(&whole);
     }
     system_destroy(&spread);
+}
+
+static double solve_seconds(const Contender *contender, System *system)
+{
+    return contender->solve(contender, system).seconds;
+}
+
+void bench_threads(void)
+{
+    const Workload kept = {"kept", {72, 72, 72}, 0, PRESSURE_AMG, 40, 200, .tolerance = 1e-7};
+    compare_threads("Sweeps", large, NULL, sweep_seconds);
+    compare_threads("Solves on a kept hierarchy", kept, "auto", solve_seconds);
 }
 
 void bench_size(void)

@@ -116,17 +116,20 @@ System system_create(Workload workload, MPI_Comm comm)
     s.first_row = first_row(&s, rank, ranks);
     s.local_rows = first_row(&s, rank + 1, ranks) - s.first_row;
     number_points(&s, ranks);
+    double before = heap_bytes() + COUNT(s.ij_vectors) * 8.0 * s.local_rows;
     assemble(&s);
     if (workload.preconditioner != NO_PRECONDITIONER) {
         s.amg = amg_create(workload.preconditioner);
         HYPRE_BoomerAMGSetup(s.amg, s.A, s.b, s.x);
     }
+    s.hypre_bytes = heap_bytes() - before;
     return s;
 }
 
 void system_destroy(System *s)
 {
     petsc_destroy(s->petsc);
+    HYPRE_ParCSRLowSyncGMRESFreeHierarchies();
     if (s->amg) {
         HYPRE_BoomerAMGDestroy(s->amg);
     }
