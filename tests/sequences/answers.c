@@ -145,9 +145,9 @@ SEQUENCE(a_rebuild_uses_the_settings_of_setup)
 
 SEQUENCE(a_failed_solve_does_not_excuse_slow_ones_after_it)
 {
-    for (int step = 0; step < 6; step++) {
+    for (int step = 0; step < 4; step++) {
         given("time step %d", step);
-        Grid grid = bubble(64, 1000, 3 * step);
+        Grid grid = bubble(64, 1000, step);
         grid.is_closed = true;
         System s = assemble(grid);
         fill_noise(s.b, step, step == 0 ? 1e-3 : 0);

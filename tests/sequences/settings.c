@@ -27,7 +27,9 @@ bool is_on_device(void)
 Grid draw_grid(void)
 {
     Grid g = {.is_cube = one_in(3), .scale = 1};
-    g.side = g.is_cube ? 6 + draw(4) : one_in(8) ? 3 : 12 + draw(16);
+    /* The emulated device is slow. */
+    int sizes = is_on_device() ? 1 : 4;
+    g.side = g.is_cube ? 6 + draw(sizes) : one_in(8) ? 3 : 12 + draw(4 * sizes);
     g.partition = one_in(2) ? EVEN : (Partition)draw(PARTITIONS);
     g.wind = one_in(5) ? 0.5 : 0;
     g.contrast = ONE_OF(1.2, 2, 2, 30, 1000);
