@@ -6,6 +6,9 @@
 #include "grid.h"
 #include "oracle.h"
 
+/* Whether hypre's Solve prepares an elimination that its Setup was not asked for. */
+enum { CAN_ELIMINATE_LATE = HYPRE_RELEASE_NUMBER < 22700 };
+
 typedef enum {
     GMRES,
     FLEXGMRES,

@@ -186,6 +186,9 @@ static void step_with_a_late_elimination(int step, int choice)
 
 SEQUENCE(a_coarse_solver_that_is_set_after_setup_leaks_nothing)
 {
+    if (!CAN_ELIMINATE_LATE) {
+        return skip("this hypre aborts on such a setting");
+    }
     for (int choice = 0; choice < 8; choice += choice < 3 ? 1 : 4) {
         check_flat(step_with_a_late_elimination, choice);
     }

@@ -178,6 +178,8 @@ static Krylov *krylov_for(int k, const Matrix *matrix)
     }
     if (!krylov->exists) {
         Caller caller = one_in(2) ? w.caller : (Caller)draw(CALLERS);
+        /* hypre's COGMRES reads its vectors on the host. */
+        caller = caller == COGMRES && is_on_device() ? GMRES : caller;
         *krylov = (Krylov){new_solver_on(matrix->system.comm, caller, NULL), .exists = true,
                            .amg = one_in(3) ? draw(AMGS) : k % AMGS, .shape = matrix->shape};
         note("create solver%d: %s, with amg%d", k, CALLER_NAMES[caller], krylov->amg);
@@ -374,6 +376,8 @@ TEST(random_calls_give_hypres_results_and_leave_nothing_behind)
     if (is_on_device()) {
         HYPRE_SetMemoryLocation(HYPRE_MEMORY_DEVICE);
         HYPRE_SetExecutionPolicy(HYPRE_EXEC_DEVICE);
+        /* Else PMIS goes on in one stream of random numbers, and no Setup repeats. */
+        HYPRE_SetUseGpuRand(0);
     }
     struct Verdicts before = verdicts;
     double heap = 0, communicators = probes.communicators, builds = coarsenings;

@@ -114,8 +114,12 @@ void change_a_setting(HYPRE_Solver amg, const Style *style, int setups)
     default:
         /* These smoothers need nothing from Setup. The call also asks for elimination on the
          * coarsest level, which hypre prepares late only if no earlier Setup prepared another. */
-        if (setups <= 1 && style->levels > 2) {
+        if (CAN_ELIMINATE_LATE && setups <= 1 && style->levels > 2) {
             SET(RelaxType, ONE_OF(3, 6));
+        } else {
+            int leg = 1 + draw(2);
+            note("    SetCycleRelaxType 6, %d", leg);
+            HYPRE_BoomerAMGSetCycleRelaxType(amg, 6, leg);
         }
     }
 }
