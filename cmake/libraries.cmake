@@ -18,7 +18,7 @@ add_custom_command(OUTPUT ${outputs}
   COMMENT "Packaging lowsync's libraries"
   VERBATIM)
 
-add_library(lowsync_wrap STATIC preload/wrap.c preload/wrap_setup.c)
+add_library(lowsync_wrap STATIC preload/wrap.c preload/wrap_amg.c preload/wrap_setup.c)
 target_include_directories(lowsync_wrap PRIVATE hypre-sys/shim)
 target_include_directories(lowsync_wrap SYSTEM PRIVATE
   "${lowsync_HYPRE_INCLUDE_DIR}" ${lowsync_MPI_INCLUDE_DIRS})

@@ -53,7 +53,10 @@ function(lowsync_add_targets)
     target_link_options(lowsync::dropin INTERFACE
       "LINKER:--wrap=hypre_GMRESSolve,--wrap=hypre_FlexGMRESSolve,--wrap=hypre_COGMRESSolve"
       "LINKER:--wrap=hypre_GMRESSetup,--wrap=hypre_FlexGMRESSetup,--wrap=hypre_COGMRESSetup,--wrap=HYPRE_Finalize"
-      "LINKER:--undefined=__wrap_hypre_GMRESSolve,--undefined=__wrap_hypre_GMRESSetup")
+      "LINKER:--wrap=HYPRE_BoomerAMGSetup,--wrap=hypre_BoomerAMGSolve,--wrap=hypre_BoomerAMGDestroy"
+      "LINKER:--wrap=hypre_PCGSolve,--wrap=hypre_BiCGSTABSolve"
+      "LINKER:--undefined=__wrap_hypre_GMRESSolve,--undefined=__wrap_hypre_GMRESSetup"
+      "LINKER:--undefined=__wrap_HYPRE_BoomerAMGSetup")
   else()
     lowsync_add_library(dropin SHARED liblowsync_preload.so lowsync::hypre)
     # Options precede libraries, so the drop-in comes before hypre in whatever order they are listed.

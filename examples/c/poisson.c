@@ -43,6 +43,8 @@ int main(int argc, char **argv)
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     HYPRE_Init();
+    HYPRE_SetMemoryLocation(HYPRE_MEMORY_HOST);
+    HYPRE_SetExecutionPolicy(HYPRE_EXEC_HOST);
 
     HYPRE_BigInt first = ROWS * rank / ranks, last = ROWS * (rank + 1) / ranks - 1;
     HYPRE_IJMatrix matrix = laplacian(first, last);

@@ -1,6 +1,6 @@
 /* What the drop-in needs to know about a solver that the program made with hypre. */
+#include "dropin.h"
 #include "private/families.h"
-#include "reuse.h"
 
 typedef void (*any_fn)(void);
 
@@ -66,34 +66,57 @@ void lowsync_krylov_set_precond_setup(lowsync_family family, HYPRE_Solver solver
     WITH_DATA(family, solver, d->functions->precond_setup = function;)
 }
 
-/* The emptied array stays: Setup then allocates no new one, and Destroy skips its null entries. */
-static void release(void **vectors, HYPRE_Int count)
+static void *no_vectors(HYPRE_Int count, void *like)
 {
-    for (HYPRE_Int i = 0; vectors && i < count; i++) {
-        hypre_ParVectorDestroy(vectors[i]);
-        vectors[i] = NULL;
+    (void)count, (void)like;
+    return NULL;
+}
+
+void lowsync_basis_withhold(lowsync_family family, HYPRE_Solver solver, bool is_withheld)
+{
+    WITH_DATA(family, solver, {
+        d->functions->CreateVectorArray = is_withheld ? no_vectors : hypre_ParKrylovCreateVectorArray;
+    })
+#if HAS_BASE_SOLVER
+    /* hypre stored its own Solve here, which bypasses the drop-in and so would find no basis. */
+    any_fn solves[] = {(any_fn)hypre_GMRESSolve, (any_fn)hypre_FlexGMRESSolve,
+                       (any_fn)hypre_COGMRESSolve};
+    hypre_SolverSolve((hypre_Solver *)solver) = (HYPRE_PtrToSolverFcn)solves[family];
+#endif
+}
+
+static void release(void ***vectors, HYPRE_Int count)
+{
+    if (*vectors) {
+        for (HYPRE_Int i = 0; i < count; i++) {
+            hypre_ParVectorDestroy((*vectors)[i]);
+        }
+        hypre_ParKrylovFree(*vectors);
+        *vectors = NULL;
     }
 }
 
 static void restore(void ***vectors, HYPRE_Int count, HYPRE_ParVector like)
 {
-    if (*vectors && !(*vectors)[0]) {
-        hypre_ParKrylovFree(*vectors);
+    if (!*vectors) {
         *vectors = hypre_ParKrylovCreateVectorArray(count, like);
     }
 }
 
 void lowsync_basis_release(lowsync_family family, HYPRE_Solver solver)
 {
-    WITH_DATA(family, solver, release(d->p, d->k_dim + 1);)
+    WITH_DATA(family, solver, release(&d->p, d->k_dim + 1);)
     if (family == LOWSYNC_FLEXGMRES) {
         hypre_FlexGMRESData *d = (hypre_FlexGMRESData *)solver;
-        release(d->pre_vecs, d->k_dim + 1);
+        release(&d->pre_vecs, d->k_dim + 1);
     }
 }
 
 void lowsync_basis_restore(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like)
 {
+    if (!like || !lowsync_krylov_read(family, solver).set_up_by_hypre) {
+        return;
+    }
     WITH_DATA(family, solver, restore(&d->p, d->k_dim + 1, like);)
     if (family == LOWSYNC_FLEXGMRES) {
         hypre_FlexGMRESData *d = (hypre_FlexGMRESData *)solver;

@@ -15,7 +15,7 @@ lowsync_settings lowsync_krylov_read(lowsync_family family, HYPRE_Solver solver)
         s.absolute_tolerance = d->a_tol;
         s.convergence_factor = d->cf_tol;
         s.relative_change = d->rel_change;
-        s.set_up_by_hypre = d->p != NULL;
+        s.set_up_by_hypre = d->w != NULL;
         s.precond_data = (HYPRE_Solver)d->precond_data;
         s.state = d->matvec_data;
         s.destroy_state = d->functions->MatvecDestroy;

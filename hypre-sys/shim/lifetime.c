@@ -1,6 +1,7 @@
-/* Work that waits for the end of a communicator, or of the run. */
+/* Work that waits for the end of the run. */
 #include <stdlib.h>
 
+#include "_hypre_utilities.h"
 #include "reuse.h"
 
 enum { MOST_TASKS = 4 };
@@ -19,18 +20,6 @@ void lowsync_end(void)
 
 #ifdef HYPRE_SEQUENTIAL
 
-void lowsync_comm_attach(MPI_Comm comm, lowsync_key key, void *value, void (*drop)(void *))
-{
-    (void)comm, (void)key, (void)value, (void)drop;
-    abort(); /* lowsync_amg_exemption rules it out. */
-}
-
-void *lowsync_comm_attached(MPI_Comm comm, lowsync_key key)
-{
-    (void)comm, (void)key;
-    return NULL;
-}
-
 static void await_end(void)
 {
     atexit(lowsync_end);
@@ -38,56 +27,21 @@ static void await_end(void)
 
 #else
 
-static struct key {
-    bool is_made;
-    int id;
-    void (*drop)(void *);
-} keys[LOWSYNC_KEYS];
-
-static int on_free(MPI_Comm comm, int id, void *value, void *key)
+static int on_finalize(MPI_Comm comm, int key, void *value, void *state)
 {
-    (void)comm, (void)id;
-    ((struct key *)key)->drop(value);
-    return MPI_SUCCESS;
-}
-
-void lowsync_comm_attach(MPI_Comm comm, lowsync_key key, void *value, void (*drop)(void *))
-{
-    if (!keys[key].is_made) {
-        MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_free, &keys[key].id, &keys[key]);
-        keys[key].drop = drop;
-        keys[key].is_made = true;
-    }
-    MPI_Comm_set_attr(comm, keys[key].id, value);
-}
-
-void *lowsync_comm_attached(MPI_Comm comm, lowsync_key key)
-{
-    void *value = NULL;
-    int found = 0;
-    if (keys[key].is_made && comm != MPI_COMM_NULL) {
-        MPI_Comm_get_attr(comm, keys[key].id, &value, &found);
-    }
-    return found ? value : NULL;
-}
-
-static void on_finalize(void *unused)
-{
-    (void)unused;
+    (void)comm, (void)key, (void)value, (void)state;
     lowsync_end();
-    /* MPI still drops what is stored under a freed key. */
-    for (struct key *key = keys; key < keys + LOWSYNC_KEYS; key++) {
-        if (key->is_made) {
-            key->is_made = false;
-            MPI_Comm_free_keyval(&key->id);
-        }
-    }
+    return MPI_SUCCESS;
 }
 
 /* MPI_Finalize first frees what MPI_COMM_SELF holds, while all of MPI still works. */
 static void await_end(void)
 {
-    lowsync_comm_attach(MPI_COMM_SELF, LOWSYNC_KEY_END, NULL, on_finalize);
+    int key;
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, on_finalize, &key, NULL);
+    MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
+    /* The attribute outlives its key. */
+    MPI_Comm_free_keyval(&key);
 }
 
 #endif
@@ -104,4 +58,16 @@ void lowsync_at_end(void (*task)(void))
         i++;
     }
     tasks[i] = task;
+}
+
+bool lowsync_can_free(void)
+{
+#if !defined(HYPRE_USING_GPU) && !defined(HYPRE_USING_UMPIRE) && !defined(HYPRE_USING_MEMORY_TRACKER)
+    return true;
+#elif HYPRE_RELEASE_NUMBER >= 22900
+    return HYPRE_Initialized();
+#else
+    extern hypre_Handle *_hypre_handle;
+    return _hypre_handle != NULL;
+#endif
 }

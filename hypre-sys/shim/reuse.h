@@ -1,4 +1,4 @@
-/* Keeping BoomerAMG's hierarchies beyond their handles. */
+/* Reading, copying and renewing the hierarchy in a BoomerAMG handle. */
 #ifndef LOWSYNC_REUSE_H
 #define LOWSYNC_REUSE_H
 
@@ -6,65 +6,96 @@
 
 /* lifetime.c */
 
-typedef enum { LOWSYNC_KEY_SHELF, LOWSYNC_KEY_LEASE, LOWSYNC_KEY_END, LOWSYNC_KEYS } lowsync_key;
-
-/* Stores `value` in the communicator, whose end passes it to `drop`. A key has one `drop`. */
-void lowsync_comm_attach(MPI_Comm comm, lowsync_key key, void *value, void (*drop)(void *));
-/* Null if nothing is stored. */
-void *lowsync_comm_attached(MPI_Comm comm, lowsync_key key);
 /* Has `task` run once, at lowsync_end or as MPI_Finalize begins. Asking again changes nothing. */
 void lowsync_at_end(void (*task)(void));
 void lowsync_end(void);
+/* False once hypre has ended, if it takes its memory from pools that ended with it. */
+bool lowsync_can_free(void);
 
-/* identity.c: all that decides what BoomerAMG's Setup builds. */
+/* amg_fields.c */
 
 typedef void (*lowsync_sink)(void *context, const void *bytes, size_t count);
 
+/* The values that Setup works out, and that the program may set again afterwards. */
+typedef struct {
+    int coarsest_type, coarsest_sweeps, smoothed_levels;
+} lowsync_derived;
+
+/* The settings and results by which reuse decides. */
+typedef struct {
+    size_t levels, max_levels;
+    /* For the whole cycle, the way down, the way up and the coarsest level. */
+    int relax_types[4], sweeps[4];
+    int wanted_coarsest_type, interpolation, smooth_type, ilu_type;
+    lowsync_derived derived;
+    bool runs_setup, is_cf_ordered, is_additive, estimates_weights, has_coarse_solver;
+    /* Each coarse operator is PᵀAP. */
+    bool is_galerkin;
+    /* Some field is unknown or out of lowsync's sight, and is not at its default. */
+    bool has_hidden_part;
+    /* Setup has prepared Gaussian elimination for the coarsest level. */
+    bool is_eliminated;
+} lowsync_amg_facts;
+
 bool lowsync_is_boomeramg_setup(HYPRE_PtrToParSolverFcn setup);
-/* Why no hierarchy of this handle is worth keeping or can be kept, or null. All ranks agree. */
-const char *lowsync_amg_exemption(HYPRE_Solver amg);
-/* Gives `sink` the settings, and the layout of A, b and x. False if some are out of our sight. */
-bool lowsync_amg_describe(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
-                          HYPRE_ParVector x, lowsync_sink sink, void *context);
+lowsync_amg_facts lowsync_amg_facts_of(HYPRE_Solver amg);
+/* Whether a field that lowsync has never heard of differs from its default. */
+bool lowsync_amg_has_unknown_setting(HYPRE_Solver amg);
+/* Gives `sink` all that shapes a Setup for A, but for the entries. False if the map of functions
+ * has other rows. */
+bool lowsync_amg_describe(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, lowsync_sink sink, void *context);
+/* A new handle with the settings of `amg`, and no hierarchy. */
+HYPRE_Solver lowsync_amg_copy_settings(HYPRE_Solver amg, HYPRE_ParCSRMatrix A);
+HYPRE_Int lowsync_amg_free_settings(HYPRE_Solver copy);
+/* Frees the handle's hierarchy. */
+void lowsync_amg_clear(HYPRE_Solver amg);
+/* Moves the hierarchy of `from` to the cleared `to`, with A as its finest matrix. */
+void lowsync_amg_move(HYPRE_Solver to, HYPRE_Solver from, HYPRE_ParCSRMatrix A);
+void lowsync_amg_set_derived(HYPRE_Solver amg, lowsync_derived derived);
+/* A number that lasts as long as the hierarchy does. It is 0 until it is set, and negative
+ * while there is no hierarchy. */
+int lowsync_amg_mark(HYPRE_Solver amg);
+void lowsync_amg_set_mark(HYPRE_Solver amg, int mark);
+
+/* replica.c */
+
+/* Who owns the columns and values of a matrix after it is copied. All else is always duplicated. */
+typedef enum {
+    /* The copy has its own. */
+    LOWSYNC_ENTRIES_COPIED,
+    /* The copy uses the original's, which must outlive it. */
+    LOWSYNC_ENTRIES_BORROWED,
+    /* The copy takes over those that the original owns, and the original goes on using them. */
+    LOWSYNC_ENTRIES_TAKEN
+} lowsync_entries;
+
+/* A copy of A, without its halo pattern. It frees `spare`, or uses its arrays. */
+HYPRE_ParCSRMatrix lowsync_matrix_copy(HYPRE_ParCSRMatrix A, HYPRE_ParCSRMatrix spare);
+/* Gives A a halo pattern for vectors of one component. Collective. */
+void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A);
 /* The global numbers of A's remote columns. */
 const HYPRE_BigInt *lowsync_matrix_ghosts(HYPRE_ParCSRMatrix A);
 /* Stores A's global count of entries, as Setup does. */
 void lowsync_matrix_set_entries(HYPRE_ParCSRMatrix A, double count);
+/* Zeros, in the shape and memory of `like`. */
+HYPRE_ParVector lowsync_vector_like(HYPRE_ParVector like);
 
-/* dropin.c */
-
-/* Null stands for a setup that does nothing. */
-void lowsync_krylov_set_precond_setup(lowsync_family family, HYPRE_Solver solver,
-                                      HYPRE_PtrToParSolverFcn setup);
-
-/* hierarchy.c: a kept hierarchy is a private BoomerAMG handle, which HYPRE_BoomerAMGDestroy frees.
- * The calls that take a matrix are collective. */
-
-typedef struct {
-    /* Smoothing sweeps per level and cycle. */
-    int sweeps;
-    /* Each coarse operator is PᵀAP. */
-    bool is_galerkin;
-    /* Setup raised no error on this rank. */
-    bool is_sound;
-} lowsync_hierarchy_info;
+/* levels.c: the calls that take a matrix or a level are collective. */
 
 /* hypre's own Setup. */
 void lowsync_amg_set_up(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                         HYPRE_ParVector x);
-/* Undoes what a product with several components did to A's halo pattern, which Setup would overrun. */
-void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A);
-/* Runs Setup, and takes the hierarchy out of `amg`. If it has parts that cannot be lent, it stays
- * where it is, and the result is null. */
-HYPRE_Solver lowsync_hierarchy_build(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
-                                     HYPRE_ParVector x, lowsync_hierarchy_info *info);
-/* A hierarchy for A that borrows the interpolation of `kept`. It leaves `amg` without any. */
-HYPRE_Solver lowsync_hierarchy_refresh(HYPRE_Solver kept, HYPRE_Solver amg, HYPRE_ParCSRMatrix A);
-/* Makes `amg` a set-up handle that borrows the matrices of `kept`. If `is_changed`, the finest
- * smoother is made for A. The handle's next Setup or its Destroy passes `lease` to `end`. */
-void lowsync_hierarchy_lend(HYPRE_Solver kept, HYPRE_Solver amg, HYPRE_ParCSRMatrix A,
-                            bool is_changed, void *lease, void (*end)(void *));
-/* The lease that `amg` holds, or null. */
-void *lowsync_amg_lease(HYPRE_Solver amg);
+/* A private handle that stores the hierarchy of `amg`, but for its ILU smoothers. It does not use
+ * the communicator of A after this call. HYPRE_BoomerAMGDestroy frees it. */
+HYPRE_Solver lowsync_levels_store(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, lowsync_entries entries);
+/* Gives the cleared `amg` a stored hierarchy, on the communicator of A. */
+void lowsync_levels_load(HYPRE_Solver amg, HYPRE_Solver stored, HYPRE_ParCSRMatrix A,
+                         lowsync_entries entries);
+/* These make one part of a level anew, as Setup does. A smoother that the level lacks is skipped. */
+void lowsync_level_renew_operator(HYPRE_Solver amg, size_t level);
+void lowsync_level_renew_l1_norms(HYPRE_Solver amg, size_t level, int option, bool by_marker);
+void lowsync_level_renew_chebyshev(HYPRE_Solver amg, size_t level);
+void lowsync_level_renew_ilu(HYPRE_Solver amg, size_t level, HYPRE_ParVector b, HYPRE_ParVector x);
+void lowsync_level_renew_elimination(HYPRE_Solver amg, size_t level);
 
 #endif

@@ -108,7 +108,15 @@ void lowsync_residual(HYPRE_ParCSRMatrix A, HYPRE_ParVector b, HYPRE_ParVector x
 
 /* krylov.c: hypre's three GMRES structs. A lowsync handle is an ordinary one of the first kind. */
 
-typedef enum { LOWSYNC_GMRES, LOWSYNC_FLEXGMRES, LOWSYNC_COGMRES } lowsync_family;
+/* The functions of krylov.c take only the first three. */
+typedef enum {
+    LOWSYNC_GMRES,
+    LOWSYNC_FLEXGMRES,
+    LOWSYNC_COGMRES,
+    LOWSYNC_PCG,
+    LOWSYNC_BICGSTAB,
+    LOWSYNC_BOOMERAMG
+} lowsync_family;
 typedef HYPRE_Int (*lowsync_modify_fn)(HYPRE_Solver, HYPRE_Int, HYPRE_Real);
 typedef HYPRE_Int (*lowsync_destroy_fn)(void *);
 
@@ -186,24 +194,6 @@ void *lowsync_call_modify(lowsync_modify_fn function, HYPRE_Solver data, HYPRE_I
 void *lowsync_call_monitor(lowsync_monitor_fn function, void *data, const void *progress,
                            HYPRE_Int *result);
 __attribute__((noreturn)) void lowsync_rethrow(void *exception);
-
-/* dropin.c */
-
-/* Whether the solver's table does all its work on matrices and vectors with ParCSR's functions. */
-bool lowsync_krylov_is_parcsr(lowsync_family family, HYPRE_Solver solver);
-/* Whether a ParCSR solver is to report errors or norms by tag, as only hypre's GMRES can. */
-bool lowsync_krylov_has_diagnostics(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector b);
-/* This process's rank in the communicator of A, whatever kind of operator the solver takes. */
-int lowsync_krylov_rank(lowsync_family family, HYPRE_Solver solver, void *A);
-/* Frees the basis from hypre's Setup of a ParCSR solver. hypre cannot solve until it is restored. */
-void lowsync_basis_release(lowsync_family family, HYPRE_Solver solver);
-/* Does nothing unless the basis was released. */
-void lowsync_basis_restore(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like);
-
-/* amg_known.c */
-
-/* Whether a field that lowsync has never heard of differs from its default. */
-bool lowsync_amg_has_unknown_setting(HYPRE_Solver amg);
 
 /* baseline.c */
 

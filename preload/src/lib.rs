@@ -1,4 +1,4 @@
-//! The drop-in's front: hypre's Solve and Setup functions, defined ahead of hypre's own.
+//! The drop-in's front: hypre's Solve and Setup functions and BoomerAMG's Destroy, defined ahead of hypre's own.
 //!
 //! `LD_PRELOAD` also puts this library into shells and `mpirun`, so it depends on neither hypre nor
 //! MPI, and does nothing until a solver runs. Then it checks the program's hypre, and loads
@@ -10,6 +10,7 @@ mod abi;
 mod library;
 mod owner;
 mod route;
+mod silence;
 
 use std::{
     ffi::{CStr, c_long, c_void},
@@ -17,7 +18,10 @@ use std::{
     process, ptr,
 };
 
-use hypre_sys::{HYPRE_Int, LOWSYNC_COGMRES, LOWSYNC_FLEXGMRES, LOWSYNC_GMRES};
+use hypre_sys::{
+    HYPRE_Int, LOWSYNC_BICGSTAB, LOWSYNC_BOOMERAMG, LOWSYNC_COGMRES, LOWSYNC_FLEXGMRES,
+    LOWSYNC_GMRES, LOWSYNC_PCG,
+};
 use route::{Entry, Route};
 
 type Object = *mut c_void;
@@ -49,6 +53,8 @@ macro_rules! c_name {
 enum Stage {
     Setup,
     Solve,
+    /// BoomerAMG's Solve, which is mostly one of many in a solve, and so is not worth a line.
+    Application,
 }
 
 /// hypre's own definition of `name`, and liblowsync's entry or why it cannot serve that hypre.
@@ -65,15 +71,16 @@ unsafe fn look_up<F: Copy>(
     matrix: Object,
 ) -> (F, Result<Entry, Option<&'static str>>) {
     let look = AssertUnwindSafe(|| {
+        silence::note_call();
         let route: &Route = owner::of(solver);
         // SAFETY: the caller's promise.
         unsafe {
             let entry = match stage {
                 Stage::Setup => route.setup().ok_or(None),
-                Stage::Solve => route
+                Stage::Solve | Stage::Application => route
                     .lowsync()
                     .inspect_err(|why| route.warn(why, matrix))
-                    .map_err(Some),
+                    .map_err(|why| matches!(stage, Stage::Solve).then_some(why)),
             };
             (route.original(name), entry)
         }
@@ -82,9 +89,10 @@ unsafe fn look_up<F: Copy>(
 }
 
 /// Every route ends in the internal name. The public ones matter where hypre was linked with
-/// `-Bsymbolic-functions` or LTO, and so calls its own definition directly.
+/// `-Bsymbolic-functions` or LTO, and so calls its own definition directly. Each says whether its
+/// matrix is surely ParCSR's.
 macro_rules! interpose {
-    ($stage:ident, $family:ident: $internal:ident, $generic:ident, $parcsr:ident; $fortran:ident) => {
+    ($stage:ident, $family:ident: $internal:ident $(, $public:ident($is_parcsr:literal))*; $fortran:ident) => {
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $internal(solver: Object, a: Object, b: Object, x: Object) -> c_long {
             let name = c_name!($internal);
@@ -100,8 +108,7 @@ macro_rules! interpose {
             }
         }
 
-        interpose!(@public $stage, $generic, $internal, false);
-        interpose!(@public $stage, $parcsr, $internal, true);
+        $(interpose!(@public $stage, $public, $internal, $is_parcsr);)*
 
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $fortran(
@@ -137,24 +144,56 @@ macro_rules! interpose {
 }
 
 interpose!(Solve, LOWSYNC_GMRES:
-    hypre_GMRESSolve, HYPRE_GMRESSolve, HYPRE_ParCSRGMRESSolve;
+    hypre_GMRESSolve, HYPRE_GMRESSolve(false), HYPRE_ParCSRGMRESSolve(true);
     hypre_parcsrgmressolve_);
 interpose!(Solve, LOWSYNC_FLEXGMRES:
-    hypre_FlexGMRESSolve, HYPRE_FlexGMRESSolve, HYPRE_ParCSRFlexGMRESSolve;
+    hypre_FlexGMRESSolve, HYPRE_FlexGMRESSolve(false), HYPRE_ParCSRFlexGMRESSolve(true);
     hypre_parcsrflexgmressolve_);
 interpose!(Solve, LOWSYNC_COGMRES:
-    hypre_COGMRESSolve, HYPRE_COGMRESSolve, HYPRE_ParCSRCOGMRESSolve;
+    hypre_COGMRESSolve, HYPRE_COGMRESSolve(false), HYPRE_ParCSRCOGMRESSolve(true);
     hypre_parcsrcogmressolve_);
 
 interpose!(Setup, LOWSYNC_GMRES:
-    hypre_GMRESSetup, HYPRE_GMRESSetup, HYPRE_ParCSRGMRESSetup;
+    hypre_GMRESSetup, HYPRE_GMRESSetup(false), HYPRE_ParCSRGMRESSetup(true);
     hypre_parcsrgmressetup_);
 interpose!(Setup, LOWSYNC_FLEXGMRES:
-    hypre_FlexGMRESSetup, HYPRE_FlexGMRESSetup, HYPRE_ParCSRFlexGMRESSetup;
+    hypre_FlexGMRESSetup, HYPRE_FlexGMRESSetup(false), HYPRE_ParCSRFlexGMRESSetup(true);
     hypre_parcsrflexgmressetup_);
 interpose!(Setup, LOWSYNC_COGMRES:
-    hypre_COGMRESSetup, HYPRE_COGMRESSetup, HYPRE_ParCSRCOGMRESSetup;
+    hypre_COGMRESSetup, HYPRE_COGMRESSetup(false), HYPRE_ParCSRCOGMRESSetup(true);
     hypre_parcsrcogmressetup_);
+
+interpose!(Solve, LOWSYNC_PCG:
+    hypre_PCGSolve, HYPRE_PCGSolve(false), HYPRE_ParCSRPCGSolve(true);
+    hypre_parcsrpcgsolve_);
+interpose!(Solve, LOWSYNC_BICGSTAB:
+    hypre_BiCGSTABSolve, HYPRE_BiCGSTABSolve(false), HYPRE_ParCSRBiCGSTABSolve(true);
+    hypre_parcsrbicgstabsolve_);
+interpose!(Application, LOWSYNC_BOOMERAMG:
+    hypre_BoomerAMGSolve, HYPRE_BoomerAMGSolve(true);
+    hypre_boomeramgsolve_);
+// Those of hypre's solvers that call the internal name go on to work inside the hierarchy.
+interpose!(Setup, LOWSYNC_BOOMERAMG: HYPRE_BoomerAMGSetup; hypre_boomeramgsetup_);
+
+/// Destroys a BoomerAMG handle by hypre's function `name`, and then tells liblowsync.
+macro_rules! destroy {
+    ($name:ident($($argument:ident: $type:ty),+), $amg:expr) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name($($argument: $type),+) -> c_long {
+            // SAFETY: that is the function's type, and the arguments are meant for it.
+            unsafe {
+                let (amg, route) = ($amg, owner::of(ptr::null_mut()));
+                let flag = route.original::<unsafe extern "C" fn($($type),+) -> c_long>(c_name!($name))($($argument),+);
+                route.note_destroyed(amg);
+                flag
+            }
+        }
+    };
+}
+
+destroy!(hypre_BoomerAMGDestroy(amg: Object), amg);
+destroy!(HYPRE_BoomerAMGDestroy(amg: Object), amg);
+destroy!(hypre_boomeramgdestroy_(amg: *const Object, flag: *mut HYPRE_Int), *amg);
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn HYPRE_Finalize() -> c_long {

@@ -35,6 +35,7 @@ pub struct Route {
 struct Lowsync {
     solve: Entry,
     setup: Entry,
+    destroyed: extern "C" fn(Object),
     finalize: extern "C" fn(),
     probe: Probe,
     _library: Library,
@@ -73,6 +74,11 @@ impl Route {
     /// Tells liblowsync, if it was needed at all, that hypre is about to end.
     pub fn finalize(&self) {
         self.loaded().inspect(|lowsync| (lowsync.finalize)());
+    }
+
+    /// Tells liblowsync, if it was needed at all, that hypre has destroyed a BoomerAMG handle.
+    pub fn note_destroyed(&self, amg: Object) {
+        self.loaded().inspect(|lowsync| (lowsync.destroyed)(amg));
     }
 
     fn loaded(&self) -> Option<&Lowsync> {
@@ -140,9 +146,17 @@ impl Route {
 
 /// The line that `LOWSYNC_VERBOSE` asks for.
 pub fn explain(name: &CStr, why: &str) {
-    if env::var_os("LOWSYNC_VERBOSE").is_some_and(|value| value == "1") && is_first_process() {
+    if is_verbose() {
         print(&format!("forwarded to {}: {why}", name.to_string_lossy()));
     }
+}
+
+/// Whether this is the process to print what `LOWSYNC_VERBOSE` asks for.
+pub fn is_verbose() -> bool {
+    let value = env::var("LOWSYNC_VERBOSE")
+        .unwrap_or_default()
+        .to_lowercase();
+    ["1", "true", "on", "yes"].contains(&value.trim()) && is_first_process()
 }
 
 fn load() -> Result<Lowsync, String> {
@@ -157,7 +171,9 @@ fn load() -> Result<Lowsync, String> {
         .map_err(|why| format!("cannot load the liblowsync beside liblowsync_preload.so: {why}"))?;
     // SAFETY: these are the functions' types.
     let entries = || unsafe {
+        library.function::<extern "C" fn()>(c"lowsync_dropin_sees_boomeramg")?();
         Some(Lowsync {
+            destroyed: library.function(c"lowsync_dropin_destroyed")?,
             solve: library.function(c"lowsync_dropin_solve")?,
             setup: library.function(c"lowsync_dropin_setup")?,
             finalize: library.function(c"lowsync_dropin_finalize")?,
@@ -187,6 +203,6 @@ pub fn fail(message: &str) -> ! {
 }
 
 /// In one piece, so that ranks do not interleave.
-fn print(message: &str) {
+pub fn print(message: &str) {
     _ = stderr().write_all(format!("lowsync: {message}\n").as_bytes());
 }

@@ -2,7 +2,10 @@
 
 use hypre_sys::HYPRE_BoomerAMGSolve;
 
-use super::reuse::{self, Setup};
+use super::{
+    hierarchy::Hierarchy,
+    reuse::{self, Setup},
+};
 use crate::{
     parcsr::{AmgOptions, Matrix, Preconditioner, Runtime},
     types::{Error, ErrorKind, Result, environment::Environment},
@@ -44,9 +47,15 @@ impl<'a> Preconditioner<'a> {
             return Err(Error::new(ErrorKind::Configuration, message));
         }
         Self::amg_by(matrix, options, |amg, a, b, x| {
-            // SAFETY: these are the arguments of BoomerAMG's Setup.
-            let setup = unsafe { Setup::of(Some(HYPRE_BoomerAMGSolve), amg, a, b, x) };
-            setup.expect("it is BoomerAMG").supply(reuse);
+            // SAFETY: these are the arguments of BoomerAMG's Setup, and the record is only held.
+            let (setup, hierarchy) = unsafe {
+                (
+                    Setup::of(Some(HYPRE_BoomerAMGSolve), amg, a, b, x),
+                    Hierarchy::of(amg),
+                )
+            };
+            hierarchy.set_up(&setup.expect("it is BoomerAMG"), reuse);
+            hierarchy
         })
     }
 }

@@ -48,7 +48,6 @@ impl Spare {
 }
 
 /// Frees the vectors that wait for a solver on this thread.
-#[allow(dead_code)]
 pub(crate) fn free_spares() {
     with_spares(Vec::clear);
 }

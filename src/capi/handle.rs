@@ -14,14 +14,17 @@ use super::{
 use crate::{
     engine::{self, Engine, Request, log},
     parcsr::{Callbacks, callback::Thrown},
-    types::{Error, Progress, Report, Result},
+    types::{Error, ErrorKind, Progress, Report, Result},
 };
 
 /// Who asks for a solve, which decides on its flag.
 #[derive(Clone, Copy)]
 pub(super) enum Caller {
     Api,
-    DropIn,
+    DropIn {
+        /// This rank wants the solve left to hypre, and the others do not know it.
+        objects: bool,
+    },
 }
 
 /// Prepares `solver` and its preconditioner for systems like this one.
@@ -75,10 +78,14 @@ pub(super) unsafe fn try_solve(
         // SAFETY: SetMonitor was given the function and its data together.
         let mut monitor =
             monitor.map(|_| move |progress| unsafe { watch(monitor, data, progress) });
-        let request = Request {
+        let mut request = Request {
             monitor: monitor.as_mut().map(|monitor| monitor as _),
             ..call.request(a, b, x)
         };
+        if let Caller::DropIn { objects: true } = caller {
+            let why = "the ranks differ in LOWSYNC_VARIANT=hypre, or it was set after Setup";
+            request.options = Err(Error::new(ErrorKind::Configuration, why));
+        }
         call.record(None);
         // SAFETY: the caller vouches for the objects in the request.
         let report = unsafe { engine.solve(request) }.inspect_err(|_| call.forget())?;
@@ -87,7 +94,7 @@ pub(super) unsafe fn try_solve(
         call.record(Some(report));
         let verdict = match caller {
             Caller::Api => Verdict::of(&report, &call.settings),
-            Caller::DropIn => {
+            Caller::DropIn { .. } => {
                 Verdict::for_drop_in(&report, &call.settings, family, engine.history())
             }
         };

@@ -8,7 +8,6 @@
 
 mod arguments;
 mod dropin;
-mod dropin_setup;
 mod extensions;
 mod flags;
 mod handle;

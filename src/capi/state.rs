@@ -10,6 +10,7 @@ use hypre_sys::*;
 
 use super::types::HYPRE_LowSyncMonitorFcn;
 use crate::{
+    amg::hierarchy::Hierarchy,
     engine::Engine,
     types::{Options, Report, Result, error::require},
 };
@@ -28,6 +29,10 @@ pub(super) struct State {
     pub residual: HYPRE_ParVector,
     /// Whether the handle holds `residual`, which hypre's Destroy then frees.
     pub is_published: Cell<bool>,
+    /// Under the drop-in: the record of the BoomerAMG that hypre's Setup was for.
+    pub hierarchy: Cell<Option<Hierarchy>>,
+    /// Under the drop-in: the ranks have agreed that lowsync solves.
+    pub is_agreed: Cell<bool>,
 }
 
 impl State {
@@ -69,6 +74,8 @@ impl State {
             // SAFETY: it has no preconditions.
             residual: unsafe { lowsync_view_create() },
             is_published: Cell::default(),
+            hierarchy: Cell::default(),
+            is_agreed: Cell::default(),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The error for ranks that were configured differently. hypre's solvers never look, and often work.
-pub(crate) fn disagreement() -> Error {
+fn disagreement() -> Error {
     Error::new(
         ErrorKind::Configuration,
         "the ranks differ in their options, in LOWSYNC_VARIANT or LOWSYNC_REUSE, or in having a \

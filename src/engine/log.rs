@@ -14,7 +14,7 @@ use hypre_sys::lowsync_table;
 use super::Monitor;
 use crate::{
     krylov::gmres::Observer,
-    types::{Progress, Report},
+    types::{CycleOwner, HierarchyOrigin, Progress, Report},
 };
 
 macro_rules! printf {
@@ -177,18 +177,24 @@ pub(crate) fn warnings(texts: Vec<String>) {
     }
 }
 
+/// What a verbose line says about BoomerAMG.
+pub(crate) fn amg_clauses(cycle: Option<CycleOwner>, origin: Option<HierarchyOrigin>) -> String {
+    let clauses = [
+        cycle.map(|it| format!("; {it}")),
+        origin.map(|it| format!("; {it}")),
+    ];
+    clauses.into_iter().flatten().collect()
+}
+
 /// The line that `LOWSYNC_VERBOSE` asks for.
 pub(super) fn summary(report: &Report) {
     let advice = match report.converged() {
         true => String::new(),
         false => format!(": {}", report.reason.message()),
     };
-    let cycle = report.amg_cycle.map(|owner| format!("; {owner}"));
-    let cycle = cycle.unwrap_or_default();
-    let hierarchy = report.hierarchy.map(|origin| format!("; {origin}"));
-    let hierarchy = hierarchy.unwrap_or_default();
+    let amg = amg_clauses(report.amg_cycle, report.hierarchy);
     line(format_args!(
-        "{} on {}: {} iterations, {} reductions, relative residual {:.3e}, {:.3e} s, {}{advice}{cycle}{hierarchy}",
+        "{} on {}: {} iterations, {} reductions, relative residual {:.3e}, {:.3e} s, {}{advice}{amg}",
         report.variant,
         report.backend,
         report.iterations,

@@ -1,21 +1,21 @@
 //! The one path from hypre's objects to GMRES, shared by the C API, the drop-in and the Rust API.
 
 mod agreement;
+mod amg_solve;
 pub(crate) mod log;
 mod operator;
 mod problem;
 mod renewal;
 mod resources;
-mod summary;
+pub(crate) mod summary;
 mod tags;
 
 use std::{
     ops::ControlFlow,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
-    time::Instant,
 };
 
-pub(crate) use agreement::disagreement;
+pub(crate) use amg_solve::AmgCall;
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 use log::Log;
 use operator::Operator;
@@ -24,12 +24,19 @@ pub(crate) use problem::communicator;
 use resources::Resources;
 
 use crate::{
-    amg::cycle::{Candidate, Vote},
-    host::{ledger::Timer, traps::HeldTraps},
+    amg::{
+        cycle::{Candidate, Vote},
+        hierarchy::Hierarchy,
+        reuse,
+    },
+    host::{
+        ledger::{Solve, SolveKind, Timer},
+        traps::HeldTraps,
+    },
     krylov::system::{System, Vector},
     parcsr::{Callbacks, callback::Thrown, comm::Comm},
     types::{
-        AmgCycle, Error, Options, Progress, Report, Result,
+        AmgCycle, Error, ErrorKind, Options, Progress, Report, Result, Reuse,
         environment::{Choices, Environment},
     },
 };
@@ -73,6 +80,25 @@ fn candidate(problem: &Problem, choice: AmgCycle, has_monitor: bool) -> Option<C
     Some(candidate)
 }
 
+fn ledger_entry(family: sys::lowsync_family, problem: &Problem, report: &Report) -> Solve {
+    let apply = problem.preconditioner.map(|p| p.apply);
+    let data = problem
+        .preconditioner
+        .map_or(std::ptr::null_mut(), |p| p.data);
+    // SAFETY: the two belong together.
+    let kind = unsafe { summary::kind_of(family, apply, data) };
+    Solve {
+        kind: SolveKind {
+            is_ours: true,
+            ..kind
+        },
+        preconditioner: data.addr(),
+        iterations: report.iterations,
+        cycle: report.amg_cycle,
+        origin: report.hierarchy,
+    }
+}
+
 /// What this engine knows about the setup of the preconditioner.
 #[derive(Clone, Copy, PartialEq)]
 enum Readiness {
@@ -88,6 +114,8 @@ pub(crate) struct Engine {
     resources: Option<Resources>,
     readiness: Readiness,
     residual: Option<*mut f64>,
+    /// Keeps the record of the BoomerAMG that it last used.
+    hierarchy: Option<Hierarchy>,
 }
 
 impl Drop for Engine {
@@ -106,6 +134,7 @@ impl Engine {
             resources: None,
             readiness: Readiness::Unknown,
             residual: None,
+            hierarchy: None,
         }
     }
 
@@ -134,11 +163,11 @@ impl Engine {
     /// # Safety
     /// As for [`setup`](Self::setup).
     pub unsafe fn solve(&mut self, request: Request<'_>) -> Result<Report> {
-        let (start, timer) = (Instant::now(), Timer::start());
+        let (timer, family) = (Timer::start(), request.family);
         let solve = |engine: &mut Self, plan: Plan, monitor| {
             let mut report = engine.iterate(&plan, monitor)?;
-            report.times.total = start.elapsed();
-            timer.end_solve(report.iterations);
+            report.times.total = timer.elapsed();
+            timer.end_solve(ledger_entry(family, &plan.problem, &report));
             if plan.choices.verbose && plan.problem.comm.rank() == 0 {
                 log::summary(&report);
                 summary::order();
@@ -206,7 +235,23 @@ impl Engine {
         options.validate()?;
         options.flexible |= request.preconditioner.is_some_and(|p| p.modify.is_some());
         let choices = self.environment.resolve(&options);
-        let resources = Resources::provide(&mut self.resources, &problem, &options, choices)?;
+        self.hierarchy.clone_from(&problem.hierarchy);
+        if let Some(hierarchy) = &problem.hierarchy
+            && choices.reuse == Reuse::Auto
+            && !is_setup
+        {
+            hierarchy.allow_copies();
+        }
+        let mut provide =
+            || Resources::provide(&mut self.resources, &problem, &options, choices).map(drop);
+        provide().or_else(|error| match error.kind() {
+            ErrorKind::Memory => {
+                reuse::free_all();
+                provide()
+            }
+            _ => Err(error),
+        })?;
+        let resources = self.resources.as_mut().expect("they were provided");
         let needs_setup = request.preconditioner.is_some_and(|p| {
             let is_stale = self.readiness != Readiness::For(problem.size());
             self.readiness == Readiness::Owed || (is_stale && !p.is_set_up)

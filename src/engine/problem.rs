@@ -8,6 +8,7 @@ use super::{Callbacks, Request};
 use crate::{
     amg::{
         cycle::{Candidate, Obstacle},
+        hierarchy::Hierarchy,
         reuse::Setup,
     },
     backend::Memory,
@@ -24,6 +25,8 @@ pub(super) struct Problem {
     pub x: HYPRE_ParVector,
     /// Its matrix is never null.
     pub preconditioner: Option<Callbacks>,
+    /// If that is BoomerAMG.
+    pub hierarchy: Option<Hierarchy>,
     pub b_values: *mut f64,
     pub x_values: *mut f64,
     /// Values per vector on this rank, over all components.
@@ -84,7 +87,13 @@ impl Problem {
         }
 
         let values = |data| NonNull::new(data).unwrap_or(NonNull::dangling()).as_ptr();
+        // SAFETY: the data is BoomerAMG's handle if the function is its Solve.
+        let hierarchy = request.preconditioner.and_then(|p| unsafe {
+            let is_amg = sys::lowsync_is_boomeramg(Some(p.apply)) && !p.data.is_null();
+            is_amg.then(|| Hierarchy::of(p.data))
+        });
         Ok(Self {
+            hierarchy,
             comm,
             a,
             b,
@@ -140,7 +149,7 @@ impl Problem {
             },
             may_change: has_monitor || p.modify.is_some(),
             iterates: false,
-            copies: None,
+            copies: self.hierarchy.as_ref().and_then(Hierarchy::copies),
         })
     }
 
@@ -150,8 +159,10 @@ impl Problem {
         };
         // SAFETY: a plain comparison.
         let sets_amg_up = unsafe { sys::lowsync_is_boomeramg_setup(p.setup) };
-        if let Some(amg) = self.boomeramg().filter(|_| sets_amg_up) {
-            return amg.supply(reuse);
+        if let (true, Some(setup), Some(hierarchy)) =
+            (sets_amg_up, self.boomeramg(), &self.hierarchy)
+        {
+            return hierarchy.set_up(&setup, reuse);
         }
         let timer = Timer::start();
         // SAFETY: the callback accepts these live objects. What it returns is hypre's sticky flag,
@@ -159,7 +170,7 @@ impl Problem {
         Thrown::propagate(unsafe {
             sys::lowsync_call_solver(p.setup, p.data, p.matrix, self.b, self.x)
         });
-        timer.end_setup(SetupKind::Other);
+        timer.end_setup(p.data.addr(), SetupKind::Other);
     }
 }
 

@@ -111,7 +111,7 @@ impl Resources {
 }
 
 impl Views {
-    fn new() -> Self {
+    pub fn new() -> Self {
         // SAFETY: it only allocates an empty header.
         Self(std::array::from_fn(|_| unsafe {
             sys::lowsync_view_create()

@@ -1,6 +1,6 @@
 //! hypre's preconditioners, set up for one matrix.
 
-use std::ptr;
+use std::{any::Any, ptr};
 
 use hypre_sys::*;
 
@@ -54,6 +54,8 @@ pub struct Preconditioner<'a> {
     handle: HYPRE_Solver,
     apply: Call,
     destroy: Option<Destroy>,
+    /// What its setup returned, which lasts as long as the handle.
+    record: Option<Box<dyn Any>>,
 }
 
 impl<'a> Preconditioner<'a> {
@@ -65,10 +67,10 @@ impl<'a> Preconditioner<'a> {
     }
 
     /// BoomerAMG with options that all ranks have admitted, set up by `setup`. Collective.
-    pub(crate) fn amg_by(
+    pub(crate) fn amg_by<T: Any>(
         matrix: &'a Matrix<'a>,
         options: &AmgOptions,
-        setup: impl FnOnce(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector),
+        setup: impl FnOnce(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector) -> T,
     ) -> Result<Self> {
         matrix.require_diagonal("BoomerAMG's smoother")?;
         let mut amg = Self::new(matrix, HYPRE_BoomerAMGSolve, Some(HYPRE_BoomerAMGDestroy));
@@ -108,7 +110,7 @@ impl<'a> Preconditioner<'a> {
             let timer = Timer::start();
             // SAFETY: the handle is ILU's, and the objects are live.
             unsafe { HYPRE_ILUSetup(ilu, a, b, x) };
-            timer.end_setup(SetupKind::Other);
+            timer.end_setup(ilu.addr(), SetupKind::Other);
         })
     }
 
@@ -118,19 +120,22 @@ impl<'a> Preconditioner<'a> {
             handle: ptr::null_mut(),
             apply,
             destroy,
+            record: None,
         }
     }
 
-    fn set_up(
-        self,
+    fn set_up<T: Any>(
+        mut self,
         what: &str,
-        setup: impl FnOnce(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector),
+        setup: impl FnOnce(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector) -> T,
     ) -> Result<Self> {
         let a = self.matrix;
         let (b, x) = (Vector::zeros(a), Vector::zeros(a));
         // A setup takes only the shape from the vectors: every application replaces the pointers
         // that it keeps to them.
-        let outcome = checked(what, || setup(self.handle, a.raw(), b.raw(), x.raw()));
+        let outcome = checked(what, || {
+            self.record = Some(Box::new(setup(self.handle, a.raw(), b.raw(), x.raw())));
+        });
         a.comm().agree(outcome).map(|()| self)
     }
 

@@ -34,7 +34,7 @@ static WARNINGS: Mutex<Vec<(String, bool)>> = Mutex::new(Vec::new());
 #[derive(Clone, Copy)]
 pub(crate) struct Environment {
     variant: Option<Variant>,
-    backend: Option<BackendChoice>,
+    pub backend: Option<BackendChoice>,
     threads: Option<usize>,
     pub amg_cycle: AmgCycle,
     pub verbose: bool,

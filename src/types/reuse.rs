@@ -53,18 +53,18 @@ impl fmt::Display for HierarchyOrigin {
     }
 }
 
-/// The steps that a solve may take with a preconditioner that could be replaced by a better one.
-/// A gain is the natural logarithm of the factor by which the residual falls.
+/// The iterations that a solve may take with a preconditioner that could be replaced by a better
+/// one. A gain is the natural logarithm of the factor by which the residual falls.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance {
-    /// The gain per step that is expected of the better one.
+    /// The gain per iteration that is expected of the better one.
     pub rate: f64,
     /// What replacing it costs.
-    pub spare_steps: f64,
+    pub spare_iterations: f64,
 }
 
 impl Allowance {
-    pub fn steps_for(self, gain: f64) -> usize {
-        (gain.max(0.0) / self.rate + self.spare_steps).ceil() as usize
+    pub fn iterations_for(self, gain: f64) -> usize {
+        (gain.max(0.0) / self.rate + self.spare_iterations).ceil() as usize
     }
 }

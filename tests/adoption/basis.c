@@ -3,7 +3,7 @@
 #include <assert.h>
 
 #include "_hypre_parcsr_ls.h"
-#include "shim.h"
+#include "dropin.h"
 
 #define TEST(family, Family)                                                                       \
     do {                                                                                           \
@@ -18,7 +18,7 @@
             HYPRE_ParCSR##Family##GetNumIterations(solver, &iterations[round]);                    \
             lowsync_basis_release(family, solver);                                                 \
             lowsync_basis_release(family, solver);                                                 \
-            assert(((hypre_##Family##Data *)solver)->p[0] == NULL);                                \
+            assert(((hypre_##Family##Data *)solver)->p == NULL);                                   \
         }                                                                                          \
         assert(iterations[0] > 5 && iterations[1] == iterations[0]);                               \
         assert(HYPRE_ParCSR##Family##Destroy(solver) == 0);                                        \

@@ -58,7 +58,9 @@ TEST(each_kind_of_change_gets_what_it_needs)
         CHECK_ACTION(kept, cases[i / 2].action);
         CHECK_AT_MOST(kept.outcome.iterations, fresh.outcome.iterations + cases[i / 2].extra_steps);
         /* The first matrix still gets its own hierarchy. */
-        CHECK_EQUAL(step("auto", settings, cases[i / 2].before).outcome.reported,
+        Step again = step("same", settings, cases[i / 2].before);
+        CHECK_ACTION(again, "kept");
+        CHECK_EQUAL(again.outcome.reported,
                     step("off", settings, cases[i / 2].before).outcome.reported);
     }
 }
@@ -66,7 +68,7 @@ TEST(each_kind_of_change_gets_what_it_needs)
 /* A power of two changes no bit of the interpolation, so a refresh must do all that Setup does. */
 TEST(a_refresh_renews_every_smoother)
 {
-    const HYPRE_Int types[] = {0, 3, 6, 7, 8, 11, 12, 13, 18};
+    const HYPRE_Int types[] = {0, 3, 6, 7, 8, 11, 12, 13, 16, 18};
     for (int i = 0; i < 2 * COUNT(types) && start_keeping(); i++) {
         relax_type = types[i / 2], relax_order = i % 2;
         given("relaxation %d, order %d", (int)relax_type, (int)relax_order);
@@ -150,6 +152,8 @@ static Step after_a_surprise(const char *reuse, int max_steps, int restart)
     HYPRE_Int monitored = -1;
     LS(SetMaxIter)(h.gmres, max_steps);
     LS(SetKDim)(h.gmres, restart);
+    /* Nearer to 1e-8, rounding decides whether cgs1 needs another restart cycle. */
+    LS(SetTol)(h.gmres, 1e-6);
     LS(SetMonitor)(h.gmres, count_steps, &monitored);
     Step done = run_step(h, &s);
     CHECK_AT_MOST(done.outcome.iterations, max_steps);
@@ -184,24 +188,87 @@ TEST(a_hierarchy_that_no_solve_has_measured_serves_only_its_own_matrix)
     fill(s.b, 0);
     step_on("auto", NULL, &s);
     CHECK_ACTION(step("auto", NULL, flow(0.01)), "built");
+
+    /* Nor does one that failed measure it. */
+    start_keeping();
+    fill(s.b, 1);
+    Handles h = new_handles("auto", NULL);
+    LS(SetMaxIter)(h.gmres, 2);
+    CHECK(!solve_afresh(h.gmres, &s).converged);
+    CHECK_ACTION(step("auto", NULL, flow(0.01)), "built");
+    destroy(h);
     discard(&s);
 }
 
-TEST(a_solve_that_wants_all_its_steps_takes_them_with_a_kept_hierarchy)
+static Step fixed_step(const char *reuse, Problem problem, int iterations)
 {
-    if (!start_keeping()) {
-        return;
-    }
-    step("auto", production, flow(0));
-    System s = assemble(stiff());
-    Handles h = new_handles("auto", production);
+    System s = assemble(problem);
+    Handles h = new_handles(reuse, production);
     LS(SetTol)(h.gmres, 0);
-    LS(SetMaxIter)(h.gmres, 3);
+    LS(SetMaxIter)(h.gmres, iterations);
     Step done = {.outcome = solve_afresh(h.gmres, &s)};
     LS(GetHierarchyAction)(h.gmres, &done.action);
-    CHECK(done.outcome.iterations == 3 && !strstr(done.action, "built"));
+    CHECK_EQUAL(done.outcome.iterations, iterations);
     destroy(h);
     discard(&s);
+    return done;
+}
+
+TEST(a_fixed_number_of_iterations_reaches_about_a_fresh_hierarchys_residual)
+{
+    struct {
+        Problem problem;
+        int iterations;
+        const char *action;
+    } cases[] = {{flow(0.01), 6, "kept"}, {stiff(), 6, "rebuilt"}, {flow(0.01), 9, "rebuilt"}};
+    for (int i = 0; i < COUNT(cases) && start_keeping(); i++) {
+        given("case %d", i);
+        fixed_step("auto", flow(0), 6);
+        Step kept = fixed_step("auto", cases[i].problem, cases[i].iterations);
+        Step fresh = fixed_step("off", cases[i].problem, cases[i].iterations);
+        CHECK_ACTION(kept, cases[i].action);
+        CHECK_AT_MOST(kept.outcome.actual, 2 * fresh.outcome.actual);
+    }
+}
+
+TEST(a_change_that_lost_time_is_not_tried_again_for_a_while_on_that_system_alone)
+{
+    if (!start_keeping() || skipped_under_valgrind()) {
+        return;
+    }
+    step("auto", production, shifted(SIDE, 50));
+    step("auto", production, flow(0));
+    CHECK_ACTION(step("auto", production, stiff()), "rebuilt");
+    for (int t = 1; t <= 34; t++) {
+        given("time step %d", t);
+        /* These are as far apart as the two above, but either hierarchy would serve both. */
+        Problem problem = t % 2 ? anisotropic(SIDE, 3 + 0.001 * t) : flow(0.001 * t);
+        CHECK((strcmp(step("auto", production, problem).action, "built") == 0) == (t <= 32));
+        CHECK_ACTION(step("auto", production, shifted(SIDE, 50 + 0.1 * t)), "kept");
+    }
+}
+
+/* Each case costs a few more iterations than the first matrix did, but no rescue. */
+TEST(extra_iterations_add_up_to_a_refresh_and_then_to_a_new_hierarchy)
+{
+    if (!start_keeping() || skipped_under_valgrind()) {
+        return;
+    }
+    char actions[41] = "";
+    step("auto", production, flow(0));
+    for (int t = 0; t < 40 && !strchr(actions, 'b'); t++) {
+        const char *action = step("auto", production, stiff_links(SIDE, 14 + 0.001 * t)).action;
+        actions[t] = strcmp(action, "rebuilt") ? action[0] : '!';
+    }
+    given("%s", actions);
+    CHECK(strstr(actions, "kr") && strchr(actions, 'b') && !strchr(actions, '!'));
+}
+
+TEST(refreshes_that_bring_the_old_rate_back_never_add_up_to_a_new_hierarchy)
+{
+    for (int t = 0; t < 8 && (t || start_keeping()); t++) {
+        CHECK_ACTION(step("auto", production, times(pow(2, t), flow(0))), t ? "refreshed" : "built");
+    }
 }
 
 TEST(a_borrowed_hierarchy_gets_the_same_cycle_as_its_own)

@@ -53,6 +53,9 @@ static void lendable_option(HYPRE_Solver amg)
     case 14: HYPRE_BoomerAMGSetCycleType(amg, 2); break;
     case 15: HYPRE_BoomerAMGSetLogging(amg, 2); break;
     case 16: HYPRE_BoomerAMGSetMaxRowSum(amg, 0.01); break;
+    case 17: HYPRE_BoomerAMGSetRelaxType(amg, 16); break;
+    case 18: HYPRE_BoomerAMGSetSmoothType(amg, 5), HYPRE_BoomerAMGSetSmoothNumLevels(amg, 1); break;
+    case 19: HYPRE_BoomerAMGSetSmoothType(amg, 5), HYPRE_BoomerAMGSetSmoothNumLevels(amg, 25); break;
     default: HYPRE_BoomerAMGSetOldDefault(amg);
     }
 }
@@ -62,11 +65,11 @@ TEST(the_same_setup_is_skipped_and_keeps_every_bit_and_a_changed_setting_is_not)
     if (!start_keeping()) {
         return;
     }
-    for (option = 0; option <= 17; option++) {
+    for (option = 0; option <= 20; option++) {
         given("option %d", option);
         step("same", NULL, flow());
         check_step("auto", lendable_option, flow(), "built");
-        check_step(option % 2 ? "same" : "auto", lendable_option, flow(), "kept");
+        check_step("same", lendable_option, flow(), "kept");
     }
 }
 
@@ -93,12 +96,12 @@ static void unlendable_option(HYPRE_Solver amg)
 {
     HYPRE_BigInt first_row = flow().rows * rank / ranks;
     switch (option) {
-    case 0: HYPRE_BoomerAMGSetRelaxType(amg, 16); break;
-    case 1: HYPRE_BoomerAMGSetSmoothType(amg, 5), HYPRE_BoomerAMGSetSmoothNumLevels(amg, 1); break;
+    case 0: HYPRE_BoomerAMGSetSmoothType(amg, 6), HYPRE_BoomerAMGSetSmoothNumLevels(amg, 1); break;
+    case 1: HYPRE_BoomerAMGSetCycleRelaxType(amg, 19, 3); break;
     case 2: HYPRE_BoomerAMGSetAdditive(amg, 0); break;
     case 3: HYPRE_BoomerAMGSetRelaxType(amg, 3), HYPRE_BoomerAMGSetRelaxWt(amg, 0); break;
     case 4: HYPRE_BoomerAMGSetIsolatedFPoints(amg, is_last_rank(), &first_row); break;
-    case 5: HYPRE_BoomerAMGSetCycleRelaxType(amg, HAS_LAPACK ? 199 : 16, 3); break;
+    case 5: HYPRE_BoomerAMGSetCycleRelaxType(amg, HAS_LAPACK ? 199 : 19, 3); break;
     case 6: HYPRE_BoomerAMGSetSeqThreshold(amg, 200); break;
     default: HYPRE_BoomerAMGSetMaxLevels(amg, 1);
     }
@@ -107,12 +110,9 @@ static void unlendable_option(HYPRE_Solver amg)
 TEST(settings_that_reuse_does_not_cover_are_left_to_hypre)
 {
     for (option = 0; option <= 7 && start_keeping(); option++) {
-        /* Only a rank with coarsest rows gets the inverse, which cannot be lent. */
-        Problem problem = flow();
-        problem.on_last_rank = option == 5;
         given("option %d", option);
-        for (int round = 0; round < 2 && !(option == 6 && ranks == 1); round++) {
-            check_step("auto", unlendable_option, problem, "built");
+        for (int round = 0; round < 2 && (HAS_LAPACK || option > 0); round++) {
+            check_step("auto", unlendable_option, flow(), "built");
         }
     }
 }
@@ -159,7 +159,7 @@ TEST(a_new_size_or_partition_gets_its_own_hierarchy)
     for (int round = 0; round < 2 && (round || start_keeping()); round++) {
         for (int i = 0; i < COUNT(problems) - (ranks == 1); i++) {
             given("round %d, problem %d", round, i);
-            check_step("auto", NULL, problems[i], round ? "kept" : "built");
+            check_step("same", NULL, problems[i], round ? "kept" : "built");
         }
     }
 }
@@ -305,26 +305,44 @@ TEST(six_hierarchies_are_kept_until_twenty_four_setups_pass_them_over)
     }
 }
 
+TEST(a_hierarchy_whose_rows_and_settings_do_not_come_back_goes_soon)
+{
+    /* Four other Setups may pass, and more once the system has come back after as many. */
+    for (int others = 4; others <= 5 && start_keeping(); others++) {
+        for (int round = 0; round < 3; round++) {
+            given("%d others, round %d", others, round);
+            bool is_kept = round > (others == 5);
+            CHECK_ACTION(step("same", NULL, shifted(5, 0)), is_kept ? "kept" : "built");
+            for (int i = 0; i < others; i++) {
+                step("same", NULL, shifted(4, 0));
+            }
+        }
+    }
+    /* With a new size at every time step, only the last one stays. */
+    for (int sizes = 4; sizes <= 5 && start_keeping(); sizes++) {
+        given("%d sizes", sizes);
+        for (int i = 0; i < sizes; i++) {
+            step("same", NULL, shifted(4 + i, 0));
+        }
+        CHECK_ACTION(step("same", NULL, shifted(2 + sizes, 0)), sizes < 5 ? "kept" : "built");
+    }
+}
+
 #ifndef HYPRE_SEQUENTIAL
 
-TEST(each_communicator_has_its_own_hierarchies_which_go_with_it)
+TEST(a_hierarchy_outlives_its_communicator_and_serves_the_next_with_the_same_ranks)
 {
-    /* MPI hands the freed handles out again. */
-    for (int life = 0; life < 2 && (life || start_keeping()); life++) {
-        MPI_Comm comms[2];
-        MPI_Comm_dup(WORLD, &comms[0]);
-        MPI_Comm_split(WORLD, rank % 2, rank, &comms[1]);
-        for (int round = 0; round < 4; round++) {
-            System s = assemble_on(comms[round % 2], convection(2 * SIDE, 3, 0.5));
-            CHECK_ACTION(step_on("auto", NULL, &s), round < 2 ? "built" : "kept");
-            discard(&s);
-        }
-        for (int i = 0; i < 2; i++) {
-            double before = heap_bytes();
-            MPI_Comm_free(&comms[i]);
-            /* A hierarchy takes over 100 bytes per row. */
-            CHECK(getenv("UNDER_VALGRIND") || before - heap_bytes() > 100 * 8000 / ranks);
-        }
+    for (int round = 0; round < 9 && (round || start_keeping()); round++) {
+        /* All ranks, every second one, and all in reverse order. */
+        int kind = round % 3;
+        MPI_Comm comm;
+        MPI_Comm_split(WORLD, kind == 1 ? rank % 2 : 0, kind == 2 ? -rank : rank, &comm);
+        given("round %d", round);
+        System s = assemble_on(comm, flow());
+        bool is_new = round < (ranks == 1 ? 1 : 3);
+        CHECK_ACTION(step_like_fresh("same", NULL, &s), is_new ? "built" : "kept");
+        discard(&s);
+        MPI_Comm_free(&comm);
     }
 }
 

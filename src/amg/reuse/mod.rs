@@ -1,260 +1,227 @@
 //! Keeping BoomerAMG's hierarchies from one time step to the next.
 //!
-//! A hierarchy belongs to its communicator's [`Shelf`], and the program's handles borrow it. Each
-//! Setup looks for one that fits, and each Solve reports back through the handle's [`Lease`].
+//! The process's [`Store`] owns the kept hierarchies. Each Setup surveys them, and loads one that
+//! fits into the program's handle. The handle's solves then report back through its [`Loan`].
 
-mod hierarchy;
+mod loan;
 mod matrix;
+mod owned;
 mod policy;
-mod shelf;
+mod refresh;
+mod setup;
+mod store;
 mod survey;
+mod watch;
 
-use std::sync::{
-    Arc, Mutex, Weak,
-    atomic::{AtomicBool, Ordering},
-};
+pub(super) use loan::Loan;
+use loan::SkippedSetup;
+pub(crate) use owned::VectorCopy;
+use owned::{Levels, MatrixCopy, SettingsCopy};
+use policy::{Account, Caution, Change, Choice};
+pub(crate) use policy::{Course, Need, Terms};
+use refresh::Changed;
+pub(crate) use setup::Setup;
+pub(crate) use store::free_all;
+use store::{Kept, Place, Store, Version};
+use survey::{Subject, Survey};
+pub(crate) use watch::Watched;
 
-use hierarchy::Hierarchy;
-pub(crate) use hierarchy::Setup;
-pub(crate) use policy::Course;
-use policy::{Choice, Distance};
-pub(crate) use shelf::free_all;
-use shelf::{Kept, Shelf, Version, lock};
-use survey::{Relative, Subject, Survey};
-
+use super::hierarchy::{Contents, Hierarchy};
 use crate::{
     host::{
         ledger::{SetupKind, Timer},
         traps::HeldTraps,
     },
-    types::{Allowance, HierarchyAction as Action, HierarchyOrigin as Origin, Reuse},
+    types::{HierarchyAction as Action, HierarchyOrigin as Origin, Reuse},
 };
 
-/// A handle's hold on a hierarchy.
-pub(crate) struct Lease {
-    pub origin: Origin,
-    hierarchy: Arc<Hierarchy>,
-    shelf: Weak<Mutex<Shelf>>,
-    built_at: u64,
-    /// Present on all ranks or on none.
-    stretch: Option<Stretch>,
-    /// Later solves may bring other matrices without a Setup, and so are no measure.
-    is_unused: AtomicBool,
+/// What a Setup will do, the same on all ranks.
+struct Plan {
+    origin: Origin,
+    subject: Subject,
+    /// The nearest kept hierarchy.
+    nearest: Option<(usize, Change)>,
+    /// For a hierarchy that is built, now or in a rescue.
+    place: Place,
+    caution: Caution,
 }
 
-/// The terms for a matrix that the hierarchy was not built for.
-#[derive(Clone, Copy)]
-struct Stretch {
-    change: Distance,
-    allowance: Allowance,
-    is_refreshed: bool,
-}
-
-enum Plan {
-    Borrow(usize, Option<Stretch>),
-    Build,
-}
-
-impl Setup {
+impl Hierarchy {
     /// Sets up BoomerAMG, with a kept hierarchy where `reuse` allows. Collective.
-    pub fn supply(&self, reuse: Reuse) {
-        if reuse == Reuse::Off {
-            let timer = Timer::start();
-            self.run();
-            return timer.end_setup(SetupKind::Plain);
-        }
-        provide(self, |shelf, survey| {
-            match (survey.identical(), survey.nearest()) {
-                (Some(slot), _) => {
-                    let origin = Action::Kept.since("same matrix and settings");
-                    (Plan::Borrow(slot, None), origin)
-                }
-                (None, Some(relative)) if reuse == Reuse::Auto => weigh(shelf, relative),
-                (None, Some(_)) => anew("the matrix changed"),
-                (None, None) => anew("none has these rows and settings"),
+    pub fn set_up(&self, setup: &Setup, reuse: Reuse) {
+        let (timer, exemption) = (Timer::start(), setup.exemption());
+        let shares = self.record().sees_destroy;
+        let plan = (reuse != Reuse::Off && exemption.is_none()).then(|| plan(setup, reuse));
+        let is_keepable = exemption.is_none() && !matches!(plan, Some(None));
+        let action = match plan.flatten() {
+            Some(plan) => {
+                let origin = plan.origin;
+                // SAFETY: the handle is live.
+                unsafe { hypre_sys::lowsync_amg_clear(setup.amg) };
+                // The record lets go of the old hierarchy before the new one takes memory.
+                drop(self.record());
+                let mut contents = match origin.action {
+                    Action::Built => keep(
+                        setup,
+                        setup.run(),
+                        shares,
+                        plan.subject,
+                        plan.place,
+                        plan.caution,
+                    ),
+                    _ => lend(setup, shares, plan),
+                };
+                contents.origin = Some(origin);
+                contents.copies.take_if(|_| reuse != Reuse::Auto);
+                self.record().contents = contents;
+                origin.action
             }
-        });
+            None => {
+                setup.run();
+                let why = exemption.unwrap_or("lowsync cannot compare these settings");
+                let origin = &mut self.record().contents.origin;
+                *origin = origin.or((reuse != Reuse::Off).then_some(Action::Built.since(why)));
+                Action::Built
+            }
+        };
+        if reuse == Reuse::Auto {
+            self.allow_copies();
+        }
+        let kind = match action {
+            Action::Kept => SetupKind::Kept,
+            Action::Refreshed => SetupKind::Refreshed,
+            _ if is_keepable && reuse != Reuse::Auto => SetupKind::Keepable { rows: setup.rows() },
+            _ => SetupKind::Other,
+        };
+        timer.end_setup(setup.amg.addr(), kind);
     }
-
-    /// The origin of a hierarchy that the handle holds without a lease.
-    pub fn why_not_lent(&self) -> Origin {
-        let otherwise = "lowsync did not see its Setup, or cannot keep these settings";
-        Action::Built.since(self.exemption().unwrap_or(otherwise))
-    }
 }
 
-fn anew(why: &'static str) -> (Plan, Origin) {
-    (Plan::Build, Action::Built.since(why))
-}
-
-/// Decides whether a relative serves a changed matrix.
-fn weigh(shelf: &mut Shelf, relative: Relative) -> (Plan, Origin) {
-    let (slot, change, now) = (relative.slot, relative.from_build, shelf.clock);
-    let account = &shelf.slots[slot].as_ref().expect("it was compared").account;
-    let origin = match account.choose(change, relative.from_refresh) {
-        Choice::Build(why) => return anew(why),
-        Choice::Retire => {
-            shelf.slots[slot] = None;
-            shelf.caution.after_wear(change, now);
-            return anew("the extra steps cost as much as a setup");
+/// `None` if reuse does not cover the Setup on some rank. Collective.
+fn plan(setup: &Setup, reuse: Reuse) -> Option<Plan> {
+    let _traps = HeldTraps::new();
+    store::free_all_at_end();
+    let (survey, subject) = Survey::take(setup, reuse)?;
+    let (nearest, mut store) = (survey.best(), Store::open());
+    let mut caution = Caution::default();
+    let choice = match nearest {
+        None => Choice::Build("none has these rows and settings"),
+        Some((_, change)) if reuse == Reuse::Same && change.since_build.is_some() => {
+            Choice::Build("the matrix changed")
         }
-        _ if shelf.caution.forbids(change, now) => {
-            return anew("a change of this size lost time before");
-        }
-        Choice::Refresh(why) => Action::Refreshed.since(why),
-        Choice::Keep => Action::Kept.since("the matrix changed little"),
-    };
-    let is_refreshed = origin.action == Action::Refreshed;
-    let stretch = Stretch {
-        change,
-        allowance: account
-            .allowance(is_refreshed)
-            .expect("only a measured one serves"),
-        is_refreshed,
-    };
-    (Plan::Borrow(slot, Some(stretch)), origin)
-}
-
-/// Gives the handle the hierarchy that `decide` asks for. Collective.
-fn provide(setup: &Setup, decide: impl FnOnce(&mut Shelf, &Survey) -> (Plan, Origin)) {
-    let timer = Timer::start();
-    let mut kind = SetupKind::Other;
-    if let Some(lease) = obtain(setup, decide) {
-        if matches!(lease.origin.action, Action::Kept | Action::Refreshed) {
-            kind = SetupKind::Spared;
-        }
-        // SAFETY: the hierarchy was built just now, or the survey found it to be of this kind.
-        unsafe { setup.borrow(lease) };
-    }
-    timer.end_setup(kind);
-}
-
-/// `None` if hypre has set the handle up with a hierarchy that cannot be lent.
-fn obtain(
-    setup: &Setup,
-    decide: impl FnOnce(&mut Shelf, &Survey) -> (Plan, Origin),
-) -> Option<Lease> {
-    let decision = setup.exemption().is_none().then(|| {
-        let shared = Shelf::of(setup.comm());
-        let (_traps, mut shelf) = (HeldTraps::new(), lock(&shared));
-        shelf.tick();
-        let (survey, subject) = Survey::take(setup, &mut shelf)?;
-        Some((decide(&mut shelf, &survey), subject, shared.clone()))
-    });
-    let Some(((plan, origin), subject, shelf)) = decision.flatten() else {
-        setup.run();
-        return None;
-    };
-    let ((hierarchy, built_at), stretch) = match plan {
-        Plan::Build => (build(setup, &shelf, subject)?, None),
-        Plan::Borrow(slot, stretch) => {
-            let lent = fetch(setup, &mut lock(&shelf), slot, stretch, subject);
-            (lent, stretch)
+        Some((slot, change)) => {
+            let account = &mut store.slots[slot].as_mut().expect("it was compared").account;
+            let choice = account.choose(change);
+            if let Choice::Replace(_) = choice {
+                caution = account.caution;
+            }
+            choice
         }
     };
-    Some(Lease {
+    let slot = nearest.map(|(slot, _)| slot);
+    let (origin, slot) = match choice {
+        Choice::Keep(why) => (Action::Kept.since(why), slot),
+        Choice::Refresh(why) => (Action::Refreshed.since(why), slot),
+        Choice::Replace(why) => (Action::Built.since(why), slot),
+        Choice::Build(why) => (Action::Built.since(why), None),
+    };
+    let place = survey.new_place(slot);
+    store.slots[place.slot].take_if(|_| origin.action == Action::Built);
+    Some(Plan {
         origin,
-        hierarchy,
-        shelf: Arc::downgrade(&shelf),
-        built_at,
-        stretch,
-        is_unused: AtomicBool::new(true),
+        subject,
+        nearest,
+        place,
+        caution,
     })
 }
 
-/// A new hierarchy and its time, unless it has to stay in the handle.
-fn build(setup: &Setup, shelf: &Mutex<Shelf>, subject: Subject) -> Option<(Arc<Hierarchy>, u64)> {
-    // The shelf is not locked during hypre's Setup, which may set up solvers of its own.
-    let slot = lock(shelf).vacate();
-    let (hierarchy, account) = setup.build()?;
-    let mut shelf = lock(shelf);
-    let now = shelf.clock;
-    shelf.slots[slot] = account.map(|account| Kept {
-        kind: subject.kind,
-        digest: subject.digest,
-        built: Version {
-            hierarchy: hierarchy.clone(),
-            sketch: subject.sketch,
-        },
-        refreshed: None,
-        account,
-        built_at: now,
-        used_at: now,
-    });
-    Some((hierarchy, now))
-}
-
-/// The version of a kept hierarchy that the terms call for, and its time.
-fn fetch(
+/// Stores the hierarchy that hypre's Setup has just built. Collective.
+fn keep(
     setup: &Setup,
-    shelf: &mut Shelf,
-    slot: usize,
-    stretch: Option<Stretch>,
+    is_sound: bool,
+    shares: bool,
     subject: Subject,
-) -> (Arc<Hierarchy>, u64) {
-    let kept = shelf.slots[slot].as_mut().expect("it was compared");
-    kept.used_at = shelf.clock;
-    if stretch.is_some_and(|stretch| stretch.is_refreshed) {
-        kept.account.note_refresh();
-        kept.refreshed = Some(Version {
-            // SAFETY: the survey found it to be of this kind.
-            hierarchy: unsafe { setup.refresh(&kept.built.hierarchy) },
-            sketch: subject.sketch,
-        });
+    place: Place,
+    caution: Caution,
+) -> Contents {
+    let facts = setup.facts();
+    if facts.levels == 0 {
+        return Contents::default();
     }
-    let version = stretch.map_or(&kept.built, |_| kept.latest());
-    (version.hierarchy.clone(), kept.built_at)
+    let built = Version {
+        levels: Levels::store(setup, shares, None),
+        copies: Default::default(),
+        matrix: subject.matrix,
+    };
+    let contents = contents_of(&built, place, shares);
+    let sweeps = (facts.sweeps[1] + facts.sweeps[2]).max(0) as usize;
+    let mut store = Store::open();
+    store.slots[place.slot] = (is_sound && !facts.has_hidden_part).then_some(Kept {
+        id: place.id,
+        kind: subject.kind,
+        built,
+        refreshed: None,
+        account: Account::new(sweeps, facts.is_galerkin, caution),
+        used_at: store.clock,
+        matrix: None,
+    });
+    contents
 }
 
-impl Lease {
-    /// What a solve may spend before it asks for a new hierarchy. `None` if that would be the same.
-    pub fn allowance(&self) -> Option<Allowance> {
-        self.stretch.map(|stretch| stretch.allowance)
+/// Loads the nearest kept hierarchy into the cleared handle, and refreshes it if the plan says so.
+/// Collective.
+fn lend(setup: &Setup, shares: bool, plan: Plan) -> Contents {
+    let (slot, change) = plan.nearest.expect("the plan is to take it");
+    let is_refreshed = plan.origin.action == Action::Refreshed;
+    // It is out of the store meanwhile, because a smoother's setup may set up solvers of its own.
+    let mut kept = Store::open().slots[slot].take().expect("it was compared");
+    let settings = change.since_build.map(|_| SettingsCopy::of(setup));
+    kept.refreshed.take_if(|_| is_refreshed);
+    let (mut version, changed) = match change.since_build {
+        None => (kept.built.clone(), Changed::None),
+        Some(_) if is_refreshed => (kept.built.clone(), Changed::All),
+        Some(_) => (kept.latest().clone(), Changed::Finest),
+    };
+    // SAFETY: the survey found the levels to be of this kind, and the loan holds on to them.
+    unsafe { version.levels.load(setup, shares) };
+    refresh::complete(setup, changed);
+    if is_refreshed {
+        version = Version {
+            levels: Levels::store(setup, shares, Some(version.levels)),
+            copies: Default::default(),
+            matrix: plan.subject.matrix.clone(),
+        };
+        kept.refreshed = Some(version.clone());
     }
 
-    /// Notes how a solve went.
-    pub fn settle(&self, course: Course) {
-        let is_first = course.steps > 0 && self.is_unused.swap(false, Ordering::Relaxed);
-        if let Some(shelf) = self.shelf.upgrade()
-            && let Some(Some(kept)) = lock(&shelf).find(self.built_at)
-        {
-            match self.stretch {
-                Some(stretch) => kept
-                    .account
-                    .charge(course, stretch.is_refreshed && is_first),
-                None if is_first => kept.account.measure(course),
-                None => {}
-            }
-        }
-    }
-
-    /// Gives the handle a hierarchy of its own matrix, after a solve that went badly. Collective.
-    pub fn replace(self: Arc<Self>, setup: &Setup) -> Origin {
-        let change = self.stretch.map_or(0.0, |stretch| stretch.change);
-        self.forget();
-        setup.narrow_halo();
-        let origin = Action::Rebuilt.since("the solve went badly with an older one");
-        provide(setup, |shelf, _| {
-            shelf.caution.after_loss(change, shelf.clock);
-            (Plan::Build, origin)
+    let mut contents = contents_of(&version, Place { slot, id: kept.id }, shares);
+    if let (Some(loan), Some(distance), Some(settings)) =
+        (&mut contents.loan, change.since_build, settings)
+    {
+        let matrix = MatrixCopy::of(setup, kept.matrix.take());
+        kept.matrix = Some(matrix.clone());
+        loan.skipped = Some(SkippedSetup {
+            matrix,
+            settings,
+            derived: setup.facts().derived,
+            subject: plan.subject,
+            place: plan.place,
+            distance,
+            terms: kept.account.terms(is_refreshed),
+            has_fresh_operators: is_refreshed || change.since_refresh.is_none(),
         });
-        origin
     }
+    let mut store = Store::open();
+    kept.used_at = store.clock;
+    store.slots[slot] = Some(kept);
+    contents
+}
 
-    /// Makes the handle as good as a plain Setup would, for a solve that cannot rebuild. Collective.
-    pub fn cancel(self: Arc<Self>, setup: &Setup) {
-        let is_of_another_matrix = self.stretch.is_some();
-        self.forget();
-        if is_of_another_matrix {
-            setup.narrow_halo();
-            setup.run();
-        }
-    }
-
-    /// Leaves the hierarchy to its borrowers, so that it is freed before a new one is built.
-    fn forget(self: Arc<Self>) {
-        if let Some(shelf) = self.shelf.upgrade() {
-            lock(&shelf).find(self.built_at).map(Option::take);
-        }
+fn contents_of(version: &Version, place: Place, shares: bool) -> Contents {
+    Contents {
+        copies: Some(version.copies.clone()),
+        loan: Some(Loan::new(place, shares.then(|| version.levels.clone()))),
+        ..Contents::default()
     }
 }

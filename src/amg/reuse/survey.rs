@@ -1,40 +1,59 @@
 //! How a Setup's matrix and settings compare with the kept ones, over all ranks, in one reduction.
+//!
+//! A hierarchy belongs to no communicator. It serves any on which every rank finds its own part of
+//! it, in the same slot.
 
-use bytemuck::{Pod, Zeroable};
+use std::{
+    hash::{BuildHasher, RandomState},
+    sync::Arc,
+};
+
+use bytemuck::{Pod, Zeroable, bytes_of};
+use twox_hash::XxHash3_128;
 
 use super::{
     Setup,
-    matrix::{Difference, Sketch},
-    policy::{Caution, Distance},
-    shelf::{SLOTS, Shelf},
+    matrix::{Difference, Summary},
+    policy::Change,
+    store::{Kept, Place, SLOTS, Store, Version},
 };
+use crate::{parcsr::comm::Comm, types::Reuse};
 
 /// This rank's part of a Setup.
+#[derive(Clone)]
 pub(super) struct Subject {
     pub kind: u128,
-    pub digest: u128,
-    pub sketch: Sketch,
-    entries: usize,
+    pub matrix: Arc<Summary>,
 }
 
-/// Sums over the ranks. A flag counts the ranks that object.
+/// Sums over the ranks. A flag counts the ranks for which it holds.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct Survey {
     is_uncovered: f64,
-    lacks_caution: f64,
     entries: f64,
+    /// Of random numbers.
+    new_id: f64,
     slots: [Comparison; SLOTS],
 }
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Comparison {
-    is_empty: f64,
+    /// Higher for a hierarchy that served more recently, and 0 for an empty slot.
+    worth: f64,
     is_of_other_kind: f64,
+    /// 0 if all ranks have parts of the same hierarchy.
+    id_check: f64,
+    since_build: Differences,
+    since_refresh: Differences,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Differences {
     is_changed: f64,
-    since_build: Difference,
-    since_refresh: Difference,
+    sketch: Difference,
 }
 
 // SAFETY: it is `f64`s throughout, in C's layout.
@@ -42,70 +61,91 @@ unsafe impl Zeroable for Survey {}
 // SAFETY: as above.
 unsafe impl Pod for Survey {}
 
-/// A kept hierarchy with the same settings and rows.
-pub(super) struct Relative {
-    pub slot: usize,
-    pub from_build: Distance,
-    pub from_refresh: Distance,
-}
-
 impl Survey {
-    /// Also takes off the shelf what some rank lacks. `None` if reuse does not cover some
-    /// rank's settings or matrix. Collective.
-    pub fn take(setup: &Setup, shelf: &mut Shelf) -> Option<(Self, Subject)> {
-        let subject = setup.kind().zip(setup.rows()).map(|(kind, rows)| Subject {
-            kind,
-            digest: rows.digest(),
-            sketch: rows.sketch(),
-            entries: rows.entries(),
-        });
-        let mut survey = Self::zeroed();
-        survey.is_uncovered = f64::from(subject.is_none());
-        survey.lacks_caution = f64::from(!shelf.caution.has_begun());
-        survey.entries = subject.as_ref().map_or(0.0, |it| it.entries as f64);
-        for (comparison, slot) in survey.slots.iter_mut().zip(&shelf.slots) {
-            comparison.is_empty = f64::from(slot.is_none());
-            match slot.as_ref().zip(subject.as_ref()) {
-                Some((kept, subject)) if kept.kind == subject.kind => {
-                    comparison.is_changed = f64::from(kept.digest != subject.digest);
-                    comparison.since_build = subject.sketch.since(&kept.built.sketch);
-                    comparison.since_refresh = subject.sketch.since(&kept.latest().sketch);
-                }
-                _ => comparison.is_of_other_kind = 1.0,
-            }
+    /// `None` if reuse does not cover some rank's settings or matrix. Collective.
+    pub fn take(setup: &Setup, reuse: Reuse) -> Option<(Self, Subject)> {
+        // SAFETY: the matrix is assembled.
+        let matrix = unsafe { Summary::of(setup.a, reuse == Reuse::Same) }.map(Arc::new);
+        let subject = setup
+            .kind()
+            .zip(matrix)
+            .map(|(kind, matrix)| Subject { kind, matrix });
+        let (comm, mut survey) = (setup.comm(), Self::zeroed());
+        match &subject {
+            Some(subject) => survey.fill(subject, comm),
+            None => survey.is_uncovered = 1.0,
         }
-        let values = bytemuck::cast_slice_mut(std::slice::from_mut(&mut survey));
-        setup.comm().sum(values);
-
-        for (comparison, slot) in survey.slots.iter().zip(&mut shelf.slots) {
-            slot.take_if(|_| comparison.is_empty > 0.0);
-        }
-        if survey.lacks_caution > 0.0 {
-            shelf.caution = Caution::default();
-        }
+        comm.sum(bytemuck::cast_slice_mut(std::slice::from_mut(&mut survey)));
         let subject = subject.filter(|_| survey.is_uncovered == 0.0)?;
-        setup.set_entries(survey.entries);
+        // SAFETY: the matrix is live.
+        unsafe { hypre_sys::lowsync_matrix_set_entries(setup.a, survey.entries) };
         Some((survey, subject))
     }
 
-    fn of_this_kind(&self) -> impl Iterator<Item = (usize, &Comparison)> {
+    fn fill(&mut self, subject: &Subject, comm: Comm) {
+        let mut store = Store::open();
+        store.count_setup(subject.kind);
+        self.entries = subject.matrix.entries as f64;
+        self.new_id = f64::from(RandomState::new().hash_one(()) as u32);
+        let since = |old: &Version| Differences {
+            is_changed: f64::from(
+                old.matrix
+                    .digest
+                    .is_none_or(|it| Some(it) != subject.matrix.digest),
+            ),
+            sketch: subject.matrix.sketch.since(&old.matrix.sketch),
+        };
+        for (comparison, slot) in self.slots.iter_mut().zip(&store.slots) {
+            let idle = slot.as_ref().map(|kept| store.clock - kept.used_at);
+            comparison.worth = idle.map_or(0.0, |idle| 1.0 / (1 + idle) as f64);
+            match slot.as_ref().filter(|kept| kept.kind == subject.kind) {
+                Some(kept) => {
+                    comparison.id_check = id_check(kept, comm);
+                    comparison.since_build = since(&kept.built);
+                    comparison.since_refresh = since(kept.latest());
+                }
+                None => comparison.is_of_other_kind = 1.0,
+            }
+        }
+    }
+
+    /// The hierarchy of this very matrix, or else of the nearest. Among systems of one size that
+    /// take turns, this finds each its own.
+    pub fn best(&self) -> Option<(usize, Change)> {
         let slots = self.slots.iter().enumerate();
-        slots.filter(|(_, comparison)| comparison.is_of_other_kind == 0.0)
-    }
-
-    pub fn identical(&self) -> Option<usize> {
-        let mut slots = self.of_this_kind();
-        slots.find_map(|(slot, comparison)| (comparison.is_changed == 0.0).then_some(slot))
-    }
-
-    /// Among systems of one size that take turns, this finds each its own hierarchy.
-    pub fn nearest(&self) -> Option<Relative> {
-        let relatives = self.of_this_kind().map(|(slot, comparison)| Relative {
-            slot,
-            from_build: comparison.since_build.apart_from_scale(),
-            from_refresh: comparison.since_refresh.total(),
+        let whole = slots.filter(|(_, it)| it.is_of_other_kind == 0.0 && it.id_check == 0.0);
+        let changes = whole.map(|(slot, it)| {
+            let change = Change {
+                since_build: (it.since_build.is_changed > 0.0)
+                    .then(|| it.since_build.sketch.apart_from_scale()),
+                since_refresh: (it.since_refresh.is_changed > 0.0)
+                    .then(|| it.since_refresh.sketch.total()),
+            };
+            (slot, change)
         });
-        // Whatever its sign, a NaN comes last.
-        relatives.min_by(|a, b| a.from_refresh.abs().total_cmp(&b.from_refresh.abs()))
+        // The bits of a magnitude rise with it, and put a NaN last.
+        let order = |change: &Change| {
+            let distance = change.since_refresh.map(|it| it.abs().to_bits());
+            (change.since_build.is_some(), distance)
+        };
+        changes.min_by_key(|(_, change)| order(change))
     }
+
+    /// The place for a new hierarchy: `slot`, or else the one that is missed least.
+    pub fn new_place(&self, slot: Option<usize>) -> Place {
+        let by_worth = |&a: &usize, &b: &usize| self.slots[a].worth.total_cmp(&self.slots[b].worth);
+        Place {
+            slot: slot
+                .or((0..SLOTS).min_by(by_worth))
+                .expect("there are slots"),
+            id: self.new_id as u64,
+        }
+    }
+}
+
+/// Each rank adds a digest of the id for itself, and takes away the one for the next rank. With one
+/// id, the sum is exactly 0.
+fn id_check(kept: &Kept, comm: Comm) -> f64 {
+    let digest = |rank: usize| XxHash3_128::oneshot(bytes_of(&[kept.id, rank as u64])) as u32;
+    f64::from(digest(comm.rank())) - f64::from(digest((comm.rank() + 1) % comm.size()))
 }

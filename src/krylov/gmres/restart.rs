@@ -56,7 +56,7 @@ impl Solve<'_> {
             return Ok(());
         }
         if let Part::First(allowance) = part {
-            let steps = allowance.steps_for((self.residual / self.rule.threshold).ln());
+            let steps = allowance.iterations_for((self.residual / self.rule.threshold).ln());
             let limit = &mut self.options.max_iterations;
             *limit = steps
                 .saturating_add(self.options.min_iterations)

@@ -19,7 +19,6 @@ const LEAST_SUM: f64 = 1e-3;
 const SHAPE_WEIGHT: f64 = 4.0;
 
 /// What reuse knows of a rank's rows.
-#[allow(dead_code)]
 pub(super) struct Summary {
     /// Equal only for the same bits. A matrix on a device has one only if it was asked for.
     pub digest: Option<u128>,
@@ -27,7 +26,6 @@ pub(super) struct Summary {
     pub entries: usize,
 }
 
-#[allow(dead_code)]
 impl Summary {
     /// `None` where only hypre can read the rows.
     ///
@@ -53,7 +51,7 @@ impl Summary {
 }
 
 /// A rank's rows of a ParCSR matrix.
-pub(super) struct Rows<'a> {
+struct Rows<'a> {
     parts: Parts<'a>,
     /// The global column behind each remote one.
     ghosts: &'a [HYPRE_BigInt],
