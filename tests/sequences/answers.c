@@ -62,6 +62,31 @@ SEQUENCE(another_caller_solves_with_what_gmres_set_up)
     }
 }
 
+SEQUENCE(a_transposed_solve_follows_gmress_setup)
+{
+    for (int step = 0; step < 2; step++) {
+        Solver gmres = new_solver(GMRES), alone = new_solver_on(WORLD, AMG_ALONE, gmres.amg);
+        /* The only smoother that hypre can transpose. */
+        HYPRE_BoomerAMGSetRelaxType(gmres.amg, 7);
+        HYPRE_BoomerAMGSetRelaxWt(gmres.amg, 0.7);
+        System s = assemble(spot(100, step ? 30 : 1));
+        set_up(&gmres, &s);
+        if (step == 0) {
+            solve(&gmres, &s);
+        }
+        HYPRE_ParVectorSetConstantValues(s.x, 0);
+        HYPRE_BoomerAMGSetTol(alone.amg, alone.tolerance);
+        HYPRE_BoomerAMGSetMaxIter(alone.amg, alone.limit);
+        Outcome o = {.flag = HYPRE_BoomerAMGSolveT(alone.amg, s.A, s.b, s.x)};
+        HYPRE_BoomerAMGGetNumIterations(alone.amg, &o.iterations);
+        o.reported = o.residual = relative_residual(&s);
+        CHECK_EQUAL(o.flag, 0);
+        judge(&alone, o);
+        destroy(&gmres);
+        discard(&s);
+    }
+}
+
 SEQUENCE(a_solve_that_goes_badly_is_rescued_within_hypres_iterations)
 {
     EACH_CALLER(caller) {

@@ -112,20 +112,18 @@ SEQUENCE(one_systems_bad_solve_does_not_stop_anothers_reuse)
 
 SEQUENCE(hierarchies_that_nothing_can_take_go_soon)
 {
-    double before = heap_bytes(), one_hierarchy = 0;
+    double before = heap_bytes(), in_use = 0;
     for (int step = 0; step < 16; step++) {
         Solver solver = new_solver(GMRES);
         System s = assemble((Grid){.side = 64 + step});
-        one_hierarchy = -heap_bytes();
-        HYPRE_BoomerAMGSetup(solver.amg, s.A, s.b, s.x);
-        one_hierarchy += heap_bytes();
+        set_up(&solver, &s);
+        solve(&solver, &s);
+        in_use = heap_bytes() - before;
         destroy(&solver);
         discard(&s);
-        time_step(new_solver(GMRES), (Grid){.side = 64 + step});
     }
-    double held = heap_bytes() - before;
-    one_hierarchy = hypres(one_hierarchy);
-    CHECK_AT_MOST(held, hypres(held) + 4 * one_hierarchy + 1e5);
+    /* Between time steps, about as much as hypre needs during one. */
+    CHECK_AT_MOST(heap_bytes() - before, 1.5 * hypres(in_use) + 1e5);
 }
 
 /* The most that a rank has touched during some time steps, beyond what it had before them. */
@@ -140,7 +138,7 @@ static double touched_at_restart(Caller caller, int restart)
          : caller == FLEXGMRES ? HYPRE_FlexGMRESSetKDim
                                : HYPRE_COGMRESSetKDim)(solver.krylov, restart);
         solver.limit = 1000;
-        System s = assemble((Grid){.side = 48});
+        System s = assemble((Grid){.side = 80});
         set_up(&solver, &s);
         solve(&solver, &s);
         most = fmax(most, resident_bytes() - before);
@@ -150,7 +148,7 @@ static double touched_at_restart(Caller caller, int restart)
     return most;
 }
 
-/* hypre's basis for a restart of 1000 would take 18 MB over all ranks. */
+/* hypre's basis for a restart of 1000 would take 51 MB over all ranks. Our Hessenberg matrix takes 8. */
 SEQUENCE(a_long_restart_takes_no_memory_that_the_solve_does_not_use)
 {
     if (skipped_under_valgrind()) {
@@ -159,7 +157,7 @@ SEQUENCE(a_long_restart_takes_no_memory_that_the_solve_does_not_use)
     for (Caller caller = GMRES; caller <= COGMRES; caller++) {
         given("%s", CALLER_NAMES[caller]);
         double usual = touched_at_restart(caller, 40), touched = touched_at_restart(caller, 1000);
-        CHECK(is_oracle() || touched <= usual + 2e6);
+        CHECK_AT_MOST(touched, is_oracle() ? INFINITY : usual + 10e6);
     }
 }
 

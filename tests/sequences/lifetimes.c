@@ -119,6 +119,43 @@ SEQUENCE(a_handle_with_block_interpolation_is_set_up_again)
     }
 }
 
+/* Gives the entries to a matrix of the program's own, whatever the flags on ownership say. */
+static void take_entries(hypre_ParCSRMatrix *to, hypre_ParCSRMatrix **from)
+{
+    hypre_CSRMatrix *parts[][2] = {{to->diag, (*from)->diag}, {to->offd, (*from)->offd}};
+    for (int i = 0; i < 2; i++) {
+        hypre_TFree(parts[i][0]->data, HYPRE_MEMORY_HOST);
+        parts[i][0]->data = parts[i][1]->data;
+        parts[i][1]->data = NULL;
+    }
+    hypre_ParCSRMatrixDestroy(*from);
+    *from = NULL;
+}
+
+/* PETSc's PCHMG has BoomerAMG build the levels, and then takes them for a multigrid of its own. */
+SEQUENCE(a_program_takes_the_levels_out_of_the_handle)
+{
+    for (int step = 0; step < 4; step++) {
+        given("time step %d", step);
+        Solver solver = new_solver(OWN_LOOP);
+        System s = assemble((Grid){.side = 16, .scale = step < 3 ? 1 : 1.1});
+        set_up(&solver, &s);
+        hypre_ParAMGData *amg = (hypre_ParAMGData *)solver.amg;
+        hypre_ParCSRMatrix **levels[] = {&amg->A_array[1], &amg->P_array[0]}, *taken[2];
+        for (int i = 0; i < 2; i++) {
+            take_entries(taken[i] = hypre_ParCSRMatrixClone(*levels[i], 1), levels[i]);
+        }
+        destroy(&solver);
+        for (int i = 0; i < 2; i++) {
+            double norm = hypre_ParCSRMatrixFnorm(taken[i]);
+            CHECK_EQUAL(norm, hypres(norm));
+            hypre_CSRMatrixSetConstantValues(taken[i]->diag, NAN);
+            hypre_ParCSRMatrixDestroy(taken[i]);
+        }
+        discard(&s);
+    }
+}
+
 static int count_deletion(MPI_Comm comm, int key, void *count, void *state)
 {
     (void)comm, (void)key, (void)state;
