@@ -112,10 +112,10 @@ impl Watched {
             true => course.gain >= needed || terms.is_as_true(course),
             false => terms.is_as_good(course),
         };
+        let course = course.filter(is_good)?;
         // SAFETY: it only sets the flag. A smoother's error stays the program's to see.
-        let keep_errors =
-            |_: &_| _ = unsafe { sys::lowsync_swap_errors(errors | sys::HYPRE_GetError()) };
-        course.filter(is_good).inspect(keep_errors)
+        unsafe { sys::lowsync_swap_errors(errors | sys::HYPRE_GetError()) };
+        Some(course)
     }
 
     /// `None` if the solve failed. Collective.
