@@ -116,3 +116,47 @@ fn the_output_says_whose_cycle_ran_and_why() {
     assert_eq!(ours["amg_cycle"], "hypre");
     assert_eq!(ours["amg_cycle_cause"], "LOWSYNC_AMG_CYCLE or its setter");
 }
+
+/// A comparison solves many times on one hierarchy, which `auto` therefore packs.
+#[test]
+fn packed_levels_take_hypres_iterations_on_shared_matrices() {
+    let Some(folder) = Folder::with_data() else {
+        return;
+    };
+    let others = [
+        "1138_bus",
+        "FEM_3D_thermal1",
+        "memplus",
+        "sherman3",
+        "wang4",
+    ];
+    let mut forms = Vec::new();
+    for (index, name) in MATRICES.into_iter().chain(others).enumerate() {
+        let line = format!(
+            "compare data/mm/{name}.mtx.gz --amg-preset pressure --restart 40 --tol 1e-8 \
+             --max-iter 200 --variant auto --repeat 2 --json"
+        );
+        let mut command = folder.lowsync(1 + index % 2, &line);
+        let comparison = run(command.env("LOWSYNC_REUSE", "auto")).json();
+        let [ours, theirs] = ["auto", "hypre-gmres"].map(|it| run_of(runs(&comparison), it));
+        if theirs["converged"] == true {
+            assert_eq!(ours["converged"], true, "{name}");
+            let [ours, theirs] = [ours, theirs].map(|run| number(run, "iterations"));
+            assert!(
+                ours <= theirs + 1.0,
+                "{name}: {ours} iterations, not {theirs}"
+            );
+            forms.push(run_of(runs(&comparison), "auto")["amg_cycle_form"].clone());
+        }
+    }
+    assert!(
+        forms
+            .iter()
+            .all(|form| form == "packed" || form == "packed-mixed"),
+        "{forms:?}"
+    );
+    assert!(
+        forms.iter().filter(|&form| form == "packed-mixed").count() >= 4,
+        "{forms:?}"
+    );
+}
