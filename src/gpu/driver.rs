@@ -180,6 +180,15 @@ impl Context {
         Ok(Device(self.driver, handle))
     }
 
+    /// The device's free bytes, and all of them.
+    pub fn memory(self) -> Result<(usize, usize)> {
+        let (mut free, mut total) = (0, 0);
+        // SAFETY: it writes two integers.
+        let query = |cu: &Cu| unsafe { cu.cuMemGetInfo_v2(&mut free, &mut total) };
+        self.call("asking for free memory", query)?;
+        Ok((free, total))
+    }
+
     /// Unlike the handle, it is never used for a second context.
     pub fn id(self) -> Result<u64> {
         let mut id = 0;

@@ -148,6 +148,7 @@ impl Hierarchy {
         unsafe { sys::lowsync_amg_clear(arguments.amg) };
         let shares = self.record().sees_destroy;
 
+        setup.make_room();
         let is_sound = setup.run();
         let mut contents = keep(
             &setup,

@@ -50,6 +50,7 @@ impl Hierarchy {
     /// Sets up BoomerAMG, with a kept hierarchy where `reuse` allows. Collective.
     pub fn set_up(&self, setup: &Setup, reuse: Reuse) {
         let (timer, exemption) = (Timer::start(), setup.exemption());
+        setup.make_room();
         let shares = self.record().sees_destroy;
         let plan = (reuse != Reuse::Off && exemption.is_none()).then(|| plan(setup, reuse));
         let is_keepable = exemption.is_none() && !matches!(plan, Some(None));

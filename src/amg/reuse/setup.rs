@@ -113,6 +113,14 @@ impl Setup {
             .then(|| XxHash3_128::oneshot(&all))
     }
 
+    /// Drops all kept hierarchies if hypre's Setup might not fit on the device beside them.
+    pub(super) fn make_room(&self) {
+        // SAFETY: the matrix is live.
+        if unsafe { super::matrix::is_device_full(self.a) } {
+            super::free_all();
+        }
+    }
+
     /// Runs hypre's Setup, and returns whether it raised no error on this rank. Collective.
     pub(super) fn run(&self) -> bool {
         // SAFETY: Setup accepts the arguments, and the flag gets back all that it had.

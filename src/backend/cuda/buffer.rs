@@ -71,10 +71,7 @@ impl Buffer {
 
 /// What a pool has left is unknown, so there only the device's whole size is a limit.
 fn require_room(context: Context, bytes: usize, pooled: bool) -> Result<()> {
-    let (mut free, mut total) = (0, 0);
-    // SAFETY: it writes two integers.
-    let query = |cu: &Cu| unsafe { cu.cuMemGetInfo_v2(&mut free, &mut total) };
-    context.call("asking for free memory", query)?;
+    let (free, total) = context.memory()?;
     if bytes.div_ceil(GRANULE) <= if pooled { total } else { free } / GRANULE {
         return Ok(());
     }

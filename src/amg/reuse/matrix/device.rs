@@ -4,7 +4,7 @@ use bytemuck::{bytes_of, cast_slice};
 use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_Int, HYPRE_ParCSRMatrix};
 
 use super::{SAMPLES, Sample, Sketch, digest_of, sampled_rows};
-use crate::host::slices::array;
+use crate::{gpu::Queue, host::slices::array};
 
 /// A sketch downloads one row in this many, since the link to the host is slow.
 const ROWS_PER_SAMPLE: usize = 100;
@@ -12,6 +12,9 @@ const ROWS_PER_SAMPLE: usize = 100;
 const FEWEST_SAMPLES: usize = 64;
 /// A digest downloads this many rows at a time, which bounds the memory that it takes.
 const BATCH: usize = 1 << 16;
+/// The device memory that a Setup is expected to need at most, for each entry of its matrix.
+/// With a 7-point stencil, hypre 2.32 takes about 70.
+const SETUP_BYTES_PER_ENTRY: usize = 250;
 
 pub(super) struct DeviceRows<'a> {
     raw: HYPRE_ParCSRMatrix,
@@ -50,6 +53,19 @@ impl DeviceRows<'_> {
 
     pub fn entries(&self) -> usize {
         self.entries
+    }
+
+    /// Whether hypre's Setup might run out of device memory. The room that a pool has left is
+    /// unknown, and managed memory can exceed the device's.
+    pub fn lacks_room_for_setup(&self) -> bool {
+        // SAFETY: hypre has a matrix on the device, so it is running.
+        let queue = unsafe {
+            let hypre = sys::lowsync_device_describe();
+            let is_knowable = sys::lowsync_device_is_cuda() && !hypre.pooled && !hypre.managed;
+            is_knowable.then(|| Queue::of_hypre())
+        };
+        let memory = queue.and_then(|queue| queue.ok()?.context.memory().ok());
+        memory.is_some_and(|(free, _)| free / SETUP_BYTES_PER_ENTRY < self.entries)
     }
 
     /// Downloads the whole matrix.

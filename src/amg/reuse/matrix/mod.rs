@@ -50,6 +50,15 @@ impl Summary {
     }
 }
 
+/// Whether `a` is on a device that is too full for its Setup. hypre would abort the job.
+///
+/// # Safety
+/// `a` is an assembled matrix.
+pub(super) unsafe fn is_device_full(a: HYPRE_ParCSRMatrix) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { DeviceRows::of(a) }.is_some_and(|rows| rows.lacks_room_for_setup())
+}
+
 /// A rank's rows of a ParCSR matrix.
 struct Rows<'a> {
     parts: Parts<'a>,
