@@ -171,8 +171,8 @@ standin_counts standin_count_hypre()
 standin_usage standin_in_use()
 {
     LOCK;
-    return {long(memory.allocations() + streams.size()) + events,
-            long(memory.used(Place::Device) + memory.used(Place::Managed))};
+    return {long(memory.allocations() + streams.size()) + events, long(memory.on_device()),
+            long(memory.take_peak())};
 }
 
 int standin_fail(const char *prefix, long n)

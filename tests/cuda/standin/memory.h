@@ -1,10 +1,12 @@
 // The stand-in's memory. It starts as NaNs and ends at a guard page.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <map>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <utility>
 
 #include "device.h"
 #include "grid.h"
@@ -29,6 +31,7 @@ class Memory {
         char *address = region.start + (mapped - bytes) / sizeof(double) * sizeof(double);
         regions[address] = region;
         totals[place] += bytes;
+        peak = std::max(peak, on_device());
         return address;
     }
 
@@ -69,6 +72,8 @@ class Memory {
 
     size_t allocations() const { return regions.size(); }
     size_t used(Place place) { return totals[place]; }
+    size_t on_device() { return totals[Place::Device] + totals[Place::Managed]; }
+    size_t take_peak() { return std::exchange(peak, on_device()); }
 
   private:
     struct Region {
@@ -82,6 +87,7 @@ class Memory {
     const int key = pkey_alloc(0, PKEY_DISABLE_ACCESS);
     std::map<const char *, Region> regions;
     std::map<Place, size_t> totals;
+    size_t peak = 0;
 };
 
 } // namespace standin

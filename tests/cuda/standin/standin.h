@@ -26,8 +26,8 @@ standin_counts standin_count_hypre(void);
 typedef struct {
     /* Allocations of any kind, streams and events. */
     long objects;
-    /* Of device memory and managed memory. */
-    long bytes;
+    /* Of device memory and managed memory, now and at most since the last call. */
+    long bytes, peak_bytes;
 } standin_usage;
 
 standin_usage standin_in_use(void);
