@@ -37,7 +37,7 @@ pub(crate) struct Hierarchy {
 
 #[derive(Default)]
 pub(super) struct Record {
-    mark: i32,
+    mark: Option<i32>,
     /// lowsync will be told of the handle's Destroy.
     pub sees_destroy: bool,
     driver: Driver,
@@ -132,10 +132,10 @@ impl Hierarchy {
     pub(super) fn record(&self) -> MutexGuard<'_, Record> {
         let mut record = lock(&self.record);
         // SAFETY: the handle is live.
-        if record.mark != unsafe { sys::lowsync_amg_mark(self.amg) } {
+        if record.mark != Some(unsafe { sys::lowsync_amg_mark(self.amg) }) {
             record.contents = Contents::default();
             // SAFETY: as above.
-            record.mark = unsafe { leave_mark(self.amg) };
+            record.mark = Some(unsafe { leave_mark(self.amg) });
         }
         record
     }
