@@ -54,7 +54,7 @@ function(lowsync_add_targets)
       "LINKER:--wrap=hypre_GMRESSolve,--wrap=hypre_FlexGMRESSolve,--wrap=hypre_COGMRESSolve"
       "LINKER:--wrap=hypre_GMRESSetup,--wrap=hypre_FlexGMRESSetup,--wrap=hypre_COGMRESSetup,--wrap=HYPRE_Finalize"
       "LINKER:--wrap=HYPRE_BoomerAMGSetup,--wrap=hypre_BoomerAMGSolve,--wrap=hypre_BoomerAMGDestroy"
-      "LINKER:--wrap=hypre_PCGSolve,--wrap=hypre_BiCGSTABSolve"
+      "LINKER:--wrap=hypre_BoomerAMGSolveT,--wrap=hypre_PCGSolve,--wrap=hypre_BiCGSTABSolve"
       "LINKER:--undefined=__wrap_hypre_GMRESSolve,--undefined=__wrap_hypre_GMRESSetup"
       "LINKER:--undefined=__wrap_HYPRE_BoomerAMGSetup")
   else()

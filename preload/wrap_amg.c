@@ -3,6 +3,7 @@
 
 WRAP(HYPRE_BoomerAMGSetup, setup, LOWSYNC_BOOMERAMG)
 WRAP(hypre_BoomerAMGSolve, solve, LOWSYNC_BOOMERAMG)
+WRAP(hypre_BoomerAMGSolveT, solve, LOWSYNC_BOOMERAMG_TRANSPOSED)
 WRAP(hypre_PCGSolve, solve, LOWSYNC_PCG)
 WRAP(hypre_BiCGSTABSolve, solve, LOWSYNC_BICGSTAB)
 

@@ -22,7 +22,7 @@ void lowsync_basis_release(lowsync_family family, HYPRE_Solver solver);
 /* Gives a solver that hypre has set up its basis, if it has none. hypre cannot solve without. */
 void lowsync_basis_restore(lowsync_family family, HYPRE_Solver solver, HYPRE_ParVector like);
 
-/* iteration.c: for all families. */
+/* iteration.c: for all families but the transposed one. */
 
 /* How one of hypre's solvers iterates, and how its last solve ended. */
 typedef struct {

@@ -115,7 +115,8 @@ typedef enum {
     LOWSYNC_COGMRES,
     LOWSYNC_PCG,
     LOWSYNC_BICGSTAB,
-    LOWSYNC_BOOMERAMG
+    LOWSYNC_BOOMERAMG,
+    LOWSYNC_BOOMERAMG_TRANSPOSED
 } lowsync_family;
 typedef HYPRE_Int (*lowsync_modify_fn)(HYPRE_Solver, HYPRE_Int, HYPRE_Real);
 typedef HYPRE_Int (*lowsync_destroy_fn)(void *);

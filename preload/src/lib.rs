@@ -19,8 +19,8 @@ use std::{
 };
 
 use hypre_sys::{
-    HYPRE_Int, LOWSYNC_BICGSTAB, LOWSYNC_BOOMERAMG, LOWSYNC_COGMRES, LOWSYNC_FLEXGMRES,
-    LOWSYNC_GMRES, LOWSYNC_PCG,
+    HYPRE_Int, LOWSYNC_BICGSTAB, LOWSYNC_BOOMERAMG, LOWSYNC_BOOMERAMG_TRANSPOSED, LOWSYNC_COGMRES,
+    LOWSYNC_FLEXGMRES, LOWSYNC_GMRES, LOWSYNC_PCG,
 };
 use route::{Entry, Route};
 
@@ -172,6 +172,9 @@ interpose!(Solve, LOWSYNC_BICGSTAB:
 interpose!(Application, LOWSYNC_BOOMERAMG:
     hypre_BoomerAMGSolve, HYPRE_BoomerAMGSolve(true);
     hypre_boomeramgsolve_);
+interpose!(Application, LOWSYNC_BOOMERAMG_TRANSPOSED:
+    hypre_BoomerAMGSolveT, HYPRE_BoomerAMGSolveT(true);
+    hypre_boomeramgsolvet_);
 // Those of hypre's solvers that call the internal name go on to work inside the hierarchy.
 interpose!(Setup, LOWSYNC_BOOMERAMG: HYPRE_BoomerAMGSetup; hypre_boomeramgsetup_);
 

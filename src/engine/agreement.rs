@@ -3,14 +3,39 @@
 //! Whatever can fail on one rank alone happens before a solve, and ends in one reduction that tells
 //! every rank. They then all go on, or all return the same error.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::{
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
+    slice,
+};
+
+use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
 use super::{Plan, log};
 use crate::{
-    amg::cycle::Vote,
+    amg::cycle::{Marks, Vote},
     parcsr::comm::Comm,
     types::{Error, ErrorKind, Result, environment::take_warnings},
 };
+
+/// What the reduction carries. Each value becomes the highest of all ranks.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Facts {
+    /// The plan's, and its negative.
+    fingerprints: [f64; 2],
+    needs_setup: f64,
+    is_fallible: f64,
+    printed_tags: f64,
+    vote: Marks,
+    precedence: f64,
+    /// [`Comm::agree_and_max`] takes the last value for itself.
+    _verdict: f64,
+}
+
+// SAFETY: it is `f64`s throughout, in C's layout.
+unsafe impl Zeroable for Facts {}
+// SAFETY: as above.
+unsafe impl Pod for Facts {}
 
 /// The error for ranks that were configured differently. hypre's solvers never look, and often work.
 fn disagreement() -> Error {
@@ -23,55 +48,33 @@ fn disagreement() -> Error {
 
 /// The plan, if every rank has one like it, with each rank's needs made the needs of all.
 pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
-    const PRECEDENCE: usize = 8;
-    let mut facts = [0.0; 10];
     let warnings = take_warnings();
     // The first rank that has any prints its own.
     let precedence = f64::from(!warnings.is_empty()) * (comm.size() - comm.rank()) as f64;
+    let mut facts = Facts {
+        precedence,
+        ..Facts::zeroed()
+    };
     if let Ok(plan) = &local {
-        let [needs_setup, is_fallible] = [plan.needs_setup, plan.is_fallible].map(f64::from);
-        let (fingerprint, tags) = (plan.fingerprint(), plan.printed_tags as f64);
-        let [cycle, may_change, skips_mixed] = Vote::marks(plan.vote.as_ref());
-        facts = [
-            fingerprint,
-            -fingerprint,
-            needs_setup,
-            is_fallible,
-            tags,
-            cycle,
-            may_change,
-            skips_mixed,
-            0.0,
-            0.0,
-        ];
+        facts.fingerprints = [plan.fingerprint(), -plan.fingerprint()];
+        facts.needs_setup = f64::from(plan.needs_setup);
+        facts.is_fallible = f64::from(plan.is_fallible);
+        facts.printed_tags = plan.printed_tags as f64;
+        facts.vote = Vote::marks(plan.vote.as_ref());
     }
-    facts[PRECEDENCE] = precedence;
-    let plan = comm.agree_and_max(local, &mut facts);
-    if facts[PRECEDENCE] == precedence {
+    let plan = comm.agree_and_max(local, cast_slice_mut(slice::from_mut(&mut facts)));
+    if facts.precedence == precedence {
         log::warnings(warnings);
     }
-    let plan = plan?;
-    let [
-        highest,
-        minus_lowest,
-        needs_setup,
-        is_fallible,
-        tags,
-        cycle,
-        may_change,
-        skips_mixed,
-        ..,
-    ] = facts;
+    let (plan, [highest, minus_lowest]) = (plan?, facts.fingerprints);
     if highest != -minus_lowest {
         return Err(disagreement());
     }
     Ok(Plan {
-        needs_setup: needs_setup > 0.0,
-        is_fallible: is_fallible > 0.0,
-        printed_tags: tags as usize,
-        vote: plan
-            .vote
-            .map(|it| it.count([cycle, may_change, skips_mixed])),
+        needs_setup: facts.needs_setup > 0.0,
+        is_fallible: facts.is_fallible > 0.0,
+        printed_tags: facts.printed_tags as usize,
+        vote: plan.vote.map(|it| it.count(facts.vote)),
         ..plan
     })
 }

@@ -35,11 +35,27 @@ named_choices! {
 pub struct CycleOwner {
     /// The form of lowsync's, or what left it to hypre.
     outcome: std::result::Result<CycleForm, &'static CStr>,
+    folded_rows: usize,
 }
 
 impl CycleOwner {
     pub(crate) fn new(outcome: std::result::Result<CycleForm, &'static CStr>) -> Self {
-        Self { outcome }
+        Self {
+            outcome,
+            folded_rows: 0,
+        }
+    }
+
+    pub(crate) fn with_fold(self, folded_rows: usize) -> Self {
+        Self {
+            folded_rows,
+            ..self
+        }
+    }
+
+    /// The rows of the level from which lowsync's V-cycle is one dense matrix, or 0 if it is not.
+    pub fn folded_rows(self) -> usize {
+        self.folded_rows
     }
 
     /// `lowsync`, or `hypre` if hypre's code ran any of the cycles.
@@ -72,6 +88,10 @@ impl fmt::Display for CycleOwner {
             "{}'s V-cycle ({})",
             self.name(),
             detail.unwrap_or_default()
-        )
+        )?;
+        match self.folded_rows {
+            0 => Ok(()),
+            rows => write!(f, ", folded at {rows} rows"),
+        }
     }
 }

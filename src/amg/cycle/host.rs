@@ -33,6 +33,8 @@ pub(crate) struct Vectors<'a> {
     pub y: Option<Cells<'a>>,
 }
 
+pub(super) type Solve<'a> = dyn Fn(Vectors<'_>) + 'a;
+
 /// How a V-cycle runs.
 #[derive(Clone, Copy)]
 pub(super) struct Form<'a> {
@@ -42,6 +44,8 @@ pub(super) struct Form<'a> {
     pub mimics_hypre: bool,
     /// Packed levels give the same bits on any number of threads, so they may take more than hypre's.
     pub packed_threads: usize,
+    /// A level at which the V turns, and what makes its u from its f.
+    pub bottom: Option<(usize, &'a Solve<'a>)>,
 }
 
 impl<'a> Form<'a> {
@@ -50,6 +54,7 @@ impl<'a> Form<'a> {
             copies,
             mimics_hypre: false,
             packed_threads: 1,
+            bottom: None,
         }
     }
 }
@@ -212,7 +217,9 @@ enum Goal<'a> {
 
 impl Levels for Host<'_> {
     fn coarsest(&self) -> usize {
-        self.settings.count - 1
+        self.form
+            .bottom
+            .map_or(self.settings.count - 1, |(level, _)| level)
     }
 
     fn smooth_to_residual(&mut self, level: usize) {
@@ -234,6 +241,10 @@ impl Levels for Host<'_> {
     }
 
     fn solve_coarsest(&mut self) {
+        if let Some((level, solve)) = self.form.bottom {
+            let [f, u] = self.vectors(level);
+            return solve(Vectors { f, u, y: None });
+        }
         match self.settings.coarsest {
             Coarsest::Smoothed(smoother) => self.finish(self.coarsest(), smoother, true),
             Coarsest::Eliminated => {

@@ -6,6 +6,7 @@
 
 mod comparison;
 mod equations;
+mod fold;
 mod host;
 mod in_place;
 mod level;
@@ -21,12 +22,13 @@ mod v;
 mod vote;
 mod workspace;
 
+use fold::Status;
 use host::Form;
 pub(crate) use host::Vectors;
 use hypre_sys::{self as sys, HYPRE_ParVector};
 pub(crate) use obstacle::Obstacle;
 pub(crate) use packed::Copies;
-pub(crate) use vote::{Candidate, Vote};
+pub(crate) use vote::{Candidate, Marks, Vote};
 pub(crate) use workspace::Workspace;
 
 use crate::{
@@ -43,6 +45,8 @@ pub(crate) struct Cycle<'a> {
     vote: Vote,
     workspace: &'a mut Workspace,
     form: CycleForm,
+    /// The communicator of the fold's sum, and the rows that are folded.
+    fold: Option<(Comm, usize)>,
     /// The threads that packed levels may take, where hypre has fewer.
     pub threads: usize,
     /// What left an application to hypre after a change.
@@ -57,6 +61,7 @@ impl<'a> Cycle<'a> {
             vote,
             workspace,
             form: CycleForm::InPlace,
+            fold: None,
             threads: 1,
             lapse: None,
         }
@@ -102,7 +107,7 @@ impl<'a> Cycle<'a> {
             vote.settings = Err(Obstacle::Differed);
             return 1;
         }
-        let mut copies = vote.candidate.copies();
+        let (mut copies, mut reductions) = (vote.candidate.copies(), 0);
         if let Some(copies) = &mut copies {
             copies.count_solve();
             if vote.tries_mixed {
@@ -114,16 +119,25 @@ impl<'a> Cycle<'a> {
                 copies.update(settings);
             }
             self.form = copies.form();
+            if vote.fold == Status::Due {
+                reductions += copies.folding.decide(settings, comm);
+            }
+            let fold = copies
+                .folding
+                .fold()
+                .filter(|_| vote.fold != Status::Declined);
+            self.fold = fold.map(|fold| (comm, fold.rows));
         }
         if !vote.candidate.may_change {
             workspace.measure(settings, copies.as_ref().map_or(&[], |it| it.levels()));
         }
-        usize::from(vote.needs_comparison) + usize::from(vote.tries_mixed)
+        reductions + usize::from(vote.needs_comparison) + usize::from(vote.tries_mixed)
     }
 
     pub fn owner(&self) -> CycleOwner {
         let obstacle = self.vote.settings.err().or(self.lapse);
         CycleOwner::new(obstacle.map_or(Ok(self.form), |it| Err(it.text())))
+            .with_fold(self.fold.map_or(0, |(_, rows)| rows))
     }
 
     /// Whether the next application is this cycle's to make. It looks at this rank alone.
@@ -150,7 +164,17 @@ impl<'a> Cycle<'a> {
         let settings = self.vote.settings.as_ref().expect("it is ready");
         let mut copies = self.vote.candidate.copies();
         copies.iter_mut().for_each(|it| it.count_application());
+        let fold = copies
+            .as_ref()
+            .and_then(|it| it.folding.fold())
+            .zip(self.fold);
+        let fold = fold.map(|(fold, (comm, _))| {
+            (fold.level, move |vectors: Vectors<'_>| {
+                fold.apply(vectors, comm)
+            })
+        });
         let form = Form {
+            bottom: fold.as_ref().map(|(level, apply)| (*level, apply as _)),
             copies: copies.as_ref().map_or(&[], |it| it.levels()),
             mimics_hypre: self.vote.candidate.may_change,
             packed_threads: self.threads,

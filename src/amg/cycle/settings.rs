@@ -140,7 +140,13 @@ impl Settings {
         (0..self.count).map(|index| self.level(index))
     }
 
-    fn all_smoothers(&self) -> impl Iterator<Item = Smoother> {
+    /// Whether LAPACK solves on the coarsest level, and not hypre's plain elimination.
+    pub fn has_pivoting_solver(&self) -> bool {
+        matches!(self.coarsest, Coarsest::Eliminated)
+            && self.combination.legs[2].0 != ELIMINATIONS[0]
+    }
+
+    pub fn all_smoothers(&self) -> impl Iterator<Item = Smoother> {
         let last = match self.coarsest {
             Coarsest::Smoothed(smoother) => Some(smoother),
             Coarsest::Eliminated => None,

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hypre_sys::{HYPRE_ParCSRMatrix, HYPRE_Solver};
 
-use super::{Copies, Obstacle, Workspace, comparison, settings::Settings};
+use super::{Copies, Obstacle, Workspace, comparison, fold::Status, settings::Settings};
 use crate::parcsr::comm::Comm;
 
 /// A preconditioner that is BoomerAMG.
@@ -43,9 +43,10 @@ pub(crate) struct Vote {
     pub(super) needs_comparison: bool,
     /// The hierarchy is about to be packed, and mixed precision can be tried on it.
     pub(super) tries_mixed: bool,
+    pub(super) fold: Status,
 }
 
-pub(crate) type Marks = [f64; 3];
+pub(crate) type Marks = [f64; 4];
 
 fn mark_against(obstacle: Obstacle) -> f64 {
     (2 + obstacle as usize) as f64
@@ -58,6 +59,7 @@ impl Vote {
     /// The candidate's handle and matrix outlive the vote and its cycle, unchanged.
     pub unsafe fn new(candidate: Candidate, workspace: &mut Workspace) -> Self {
         let (mut needs_comparison, mut tries_mixed) = (false, false);
+        let mut fold = Status::Declined;
         let settings = candidate.objection.and_then(|()| {
             // SAFETY: the caller's promise.
             let settings = unsafe { Settings::read(&candidate) }?;
@@ -65,6 +67,7 @@ impl Vote {
             workspace.reserve(&settings).ok_or(Obstacle::Memory)?;
             if let Some(mut copies) = candidate.copies().filter(|_| !candidate.may_change) {
                 tries_mixed = copies.prepare_to_try_mixed(&settings);
+                fold = copies.fold_status(&settings);
             }
             Ok(settings)
         });
@@ -73,13 +76,19 @@ impl Vote {
             settings,
             needs_comparison,
             tries_mixed,
+            fold,
         }
     }
 
     /// A rank without a vote has some other preconditioner, or none.
     pub fn marks(vote: Option<&Self>) -> Marks {
         let Some(vote) = vote else {
-            return [mark_against(Obstacle::Mixed), 0.0, 1.0];
+            return [
+                mark_against(Obstacle::Mixed),
+                0.0,
+                1.0,
+                f64::from(Status::Declined as u8),
+            ];
         };
         let comparison = |_| f64::from(vote.needs_comparison);
         let verdict = vote.settings.map_or_else(mark_against, comparison);
@@ -87,17 +96,19 @@ impl Vote {
             verdict,
             f64::from(vote.candidate.may_change),
             f64::from(!vote.tries_mixed),
+            f64::from(vote.fold as u8),
         ]
     }
 
     /// Takes the highest marks of all ranks.
-    pub fn count(mut self, [verdict, may_change, skips_mixed]: Marks) -> Self {
+    pub fn count(mut self, [verdict, may_change, skips_mixed, fold]: Marks) -> Self {
         let mut obstacles = Obstacle::ALL.iter().copied();
         if let Some(obstacle) = obstacles.find(|&it| mark_against(it) == verdict) {
             self.settings = Err(obstacle);
         }
         self.needs_comparison = verdict == 1.0;
         self.tries_mixed = skips_mixed == 0.0;
+        self.fold = Status::ALL[fold as usize];
         self.candidate.may_change = may_change > 0.0;
         self
     }

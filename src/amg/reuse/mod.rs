@@ -26,7 +26,7 @@ use store::{Kept, Place, Store, Version};
 use survey::{Subject, Survey};
 pub(crate) use watch::Watched;
 
-use super::hierarchy::{Contents, Hierarchy};
+use super::hierarchy::{Contents, Hierarchy, lock};
 use crate::{
     host::{
         ledger::{SetupKind, Timer},
@@ -44,6 +44,9 @@ struct Plan {
     /// For a hierarchy that is built, now or in a rescue.
     place: Place,
     caution: Caution,
+    /// Whether the handle may share entries with the store. A program that calls BoomerAMG's Setup
+    /// itself may go on to take the levels apart, as PETSc's PCHMG does, unless it is known to solve.
+    may_share: bool,
 }
 
 impl Hierarchy {
@@ -51,12 +54,11 @@ impl Hierarchy {
     pub fn set_up(&self, setup: &Setup, reuse: Reuse) {
         let (timer, exemption) = (Timer::start(), setup.exemption());
         setup.make_room();
-        let shares = self.record().sees_destroy;
         let plan = (reuse != Reuse::Off && exemption.is_none()).then(|| plan(setup, reuse));
         let is_keepable = exemption.is_none() && !matches!(plan, Some(None));
         let action = match plan.flatten() {
             Some(plan) => {
-                let origin = plan.origin;
+                let (origin, shares) = (plan.origin, plan.may_share && self.record().sees_destroy);
                 // SAFETY: the handle is live.
                 unsafe { hypre_sys::lowsync_amg_clear(setup.amg) };
                 // The record lets go of the old hierarchy before the new one takes memory.
@@ -104,14 +106,18 @@ fn plan(setup: &Setup, reuse: Reuse) -> Option<Plan> {
     store::free_all_at_end();
     let (survey, subject) = Survey::take(setup, reuse)?;
     let (nearest, mut store) = (survey.best(), Store::open());
-    let mut caution = Caution::default();
+    let (mut caution, mut has_solved) = (Caution::default(), false);
     let choice = match nearest {
         None => Choice::Build("none has these rows and settings"),
         Some((_, change)) if reuse == Reuse::Same && change.since_build.is_some() => {
             Choice::Build("the matrix changed")
         }
         Some((slot, change)) => {
-            let account = &mut store.slots[slot].as_mut().expect("it was compared").account;
+            let kept = store.slots[slot].as_mut().expect("it was compared");
+            let renewal_cost = lock(&kept.latest().copies).renewal_cost();
+            let account = &mut kept.account;
+            account.renewal_cost = account.renewal_cost.max(renewal_cost);
+            has_solved = account.has_solved();
             let choice = account.choose(change);
             if let Choice::Replace(_) = choice {
                 caution = account.caution;
@@ -134,6 +140,7 @@ fn plan(setup: &Setup, reuse: Reuse) -> Option<Plan> {
         nearest,
         place,
         caution,
+        may_share: !setup.is_direct || (has_solved && origin.action != Action::Built),
     })
 }
 

@@ -21,6 +21,8 @@ pub(crate) struct Setup {
     pub(super) a: HYPRE_ParCSRMatrix,
     pub(super) b: HYPRE_ParVector,
     pub(super) x: HYPRE_ParVector,
+    /// It is not part of a GMRES Setup.
+    pub is_direct: bool,
 }
 
 impl Setup {
@@ -37,7 +39,13 @@ impl Setup {
     ) -> Option<Self> {
         // SAFETY: a plain comparison.
         let is_boomeramg = unsafe { sys::lowsync_is_boomeramg(solve) };
-        (is_boomeramg && !amg.is_null() && !a.is_null()).then_some(Self { amg, a, b, x })
+        (is_boomeramg && !amg.is_null() && !a.is_null()).then_some(Self {
+            amg,
+            a,
+            b,
+            x,
+            is_direct: false,
+        })
     }
 
     pub fn handle(&self) -> HYPRE_Solver {

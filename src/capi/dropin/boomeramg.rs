@@ -42,9 +42,10 @@ fn arguments(call: Call) -> Option<Setup> {
 }
 
 pub(super) fn set_up(call: Call) {
-    let Some(setup) = arguments(call) else {
+    let Some(mut setup) = arguments(call) else {
         return call.call_original();
     };
+    setup.is_direct = true;
     let request = request::common(setup.comm());
     let hierarchy = hierarchy_of(&setup);
     hierarchy.set_up(&setup, request.reuse);
@@ -55,10 +56,21 @@ pub(super) fn set_up(call: Call) {
     unsafe { AmgCall::new(&hierarchy, call.a) }.agree(request.amg_cycle);
 }
 
-pub(super) fn solve(call: Call) {
+/// The arguments and the record of a handle whose Setup we saw.
+fn known(call: Call) -> Option<(Setup, Hierarchy)> {
     // SAFETY: the handle is live for the call.
-    let hierarchy = unsafe { Hierarchy::find(call.solver) };
-    let Some((setup, hierarchy)) = arguments(call).zip(hierarchy) else {
+    arguments(call).zip(unsafe { Hierarchy::find(call.solver) })
+}
+
+pub(super) fn solve_transposed(call: Call) {
+    if let Some((setup, hierarchy)) = known(call) {
+        hierarchy.prepare_for(Need::OwnHierarchy, &setup);
+    }
+    call.call_original();
+}
+
+pub(super) fn solve(call: Call) {
+    let Some((setup, hierarchy)) = known(call) else {
         return call.call_original();
     };
     let run = |is_whole_solve| {

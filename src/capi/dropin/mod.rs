@@ -111,6 +111,7 @@ entry!(lowsync_dropin_setup, |call| match call.family {
 
 entry!(lowsync_dropin_solve, |call| match call.family {
     LOWSYNC_BOOMERAMG => boomeramg::solve(call),
+    LOWSYNC_BOOMERAMG_TRANSPOSED => boomeramg::solve_transposed(call),
     LOWSYNC_PCG | LOWSYNC_BICGSTAB => watched::solve(call),
     _ => gmres::solve(call),
 });

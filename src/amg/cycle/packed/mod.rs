@@ -20,6 +20,7 @@ pub(super) use transfer::PackedTransfer;
 
 use super::{
     comparison::MIXED_VECTORS,
+    fold::{Folding, Status},
     settings::{Combination, Settings},
 };
 use crate::{host::simd, types::CycleForm};
@@ -46,11 +47,25 @@ pub(crate) struct Copies {
     is_mixed: bool,
     /// For trying mixed precision.
     room: Vec<f64>,
+    pub(super) folding: Folding,
 }
 
 impl Copies {
     pub(super) fn count_solve(&mut self) {
         self.solves += 1;
+    }
+
+    /// Like packing, the fold waits until the hierarchy serves a second solve.
+    pub(super) fn fold_status(&self, settings: &Settings) -> Status {
+        match self.solves {
+            0 => Status::Declined,
+            _ => self.folding.status(settings),
+        }
+    }
+
+    /// What new coarse operators would add to a Setup, in V-cycles. It is the same on all ranks.
+    pub fn renewal_cost(&self) -> f64 {
+        self.folding.cost()
     }
 
     pub(super) fn count_application(&mut self) {

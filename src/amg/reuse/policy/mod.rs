@@ -123,6 +123,8 @@ impl Caution {
 /// What a hierarchy has shown so far.
 pub(super) struct Account {
     setup_cost: f64,
+    /// What it takes to fold new coarse operators, after a Setup or a refresh.
+    pub renewal_cost: f64,
     can_refresh: bool,
     baseline: Option<Course>,
     /// The extra iterations since it last did as well as the baseline.
@@ -142,6 +144,7 @@ impl Account {
     pub fn new(sweeps_per_cycle: usize, can_refresh: bool, caution: Caution) -> Self {
         Self {
             setup_cost: SETUP_SWEEPS / sweeps_per_cycle.max(2) as f64,
+            renewal_cost: 0.0,
             can_refresh,
             baseline: None,
             debt: 0.0,
@@ -154,8 +157,17 @@ impl Account {
         }
     }
 
+    /// Whether lowsync has seen a whole solve with it.
+    pub fn has_solved(&self) -> bool {
+        self.baseline.is_some()
+    }
+
+    fn build_cost(&self) -> f64 {
+        self.setup_cost + self.renewal_cost
+    }
+
     fn refresh_cost(&self) -> f64 {
-        REFRESH_SHARE * self.setup_cost
+        REFRESH_SHARE * self.setup_cost + self.renewal_cost
     }
 
     /// Decides a Setup for which this is the nearest hierarchy.
@@ -167,7 +179,7 @@ impl Account {
         let is_cautious = self.caution.setups > 0 && distance >= self.caution.from;
         self.caution.setups = self.caution.setups.saturating_sub(1);
         let (reach, is_measured) = match self.need {
-            Need::Rescue => (FAR, self.baseline.is_some()),
+            Need::Rescue => (FAR, self.has_solved()),
             // Nothing could make up for a bad guess.
             Need::FreshOperators => (NEAR, self.own_applications > 0),
             Need::OwnHierarchy => return Choice::Replace("lowsync cannot rescue its solves"),
@@ -176,7 +188,7 @@ impl Account {
             Choice::Build("the matrix changed too much")
         } else if !is_measured {
             Choice::Build("no solve has measured the last one")
-        } else if self.debt >= self.setup_cost {
+        } else if self.debt >= self.build_cost() {
             Choice::Replace("the extra iterations cost as much as a Setup")
         } else if is_cautious {
             Choice::Replace("a change of this size lost time before")
@@ -210,7 +222,7 @@ impl Account {
     pub fn terms(&self, is_refreshed: bool) -> Terms {
         Terms {
             baseline: self.baseline,
-            spare_iterations: self.setup_cost - f64::from(is_refreshed) * self.refresh_cost(),
+            spare_iterations: self.build_cost() - f64::from(is_refreshed) * self.refresh_cost(),
         }
     }
 

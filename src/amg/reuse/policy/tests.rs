@@ -154,3 +154,17 @@ fn a_use_that_needs_its_own_hierarchy_gets_it_at_setup() {
         Choice::Replace(_)
     ));
 }
+
+#[test]
+fn a_hierarchy_that_was_costly_to_fold_may_waste_that_much_more() {
+    let lifetime = |renewal_cost| {
+        let mut account = measured(false);
+        account.renewal_cost = renewal_cost;
+        let choices = (0..100).take_while(|_| {
+            account.charge(taking(12), false);
+            matches!(account.choose(change(0.1, 0.1)), Choice::Keep(_))
+        });
+        choices.count()
+    };
+    assert_eq!([0.0, 30.0].map(lifetime), [13, 33]);
+}

@@ -1,0 +1,158 @@
+//! The lowest levels as one dense matrix.
+//!
+//! There, a rank has a few rows and many neighbours, and the V-cycle only waits for messages. But it
+//! is linear: below some level it maps f to
+//!
+//! ```text
+//! u = B·f + Q·E⁻¹·(R·f)
+//! ```
+//!
+//! where E⁻¹ is the elimination on the coarsest level, if there is one. Each rank keeps its own
+//! columns of B and R, and its own rows of Q. An application is then one product and one reduction.
+//! E⁻¹ stays apart because it may be singular, and would then swamp B with its rounding.
+
+mod build;
+mod choice;
+mod elimination;
+
+use std::cell::RefCell;
+
+use elimination::Elimination;
+
+use super::{
+    Vectors,
+    settings::{Combination, Settings},
+    smoother::Method,
+};
+use crate::{
+    krylov::dense::{axpy, dot},
+    parcsr::comm::Comm,
+};
+
+pub(super) struct Fold {
+    /// The level whose f it takes.
+    pub level: usize,
+    /// Of that level, on all ranks together.
+    pub rows: usize,
+    first_row: usize,
+    /// Each of this rank's columns of B, with that of R below it.
+    columns: Vec<f64>,
+    /// Each of this rank's rows of Q.
+    rows_of_q: Vec<f64>,
+    elimination: Elimination,
+    /// B·f and R·f.
+    sums: RefCell<Vec<f64>>,
+    /// What building it costs, in V-cycles.
+    cost: f64,
+}
+
+/// The fold of one hierarchy, and the settings that it was decided for.
+#[derive(Default)]
+pub(super) struct Folding {
+    decided_for: Option<Smoothing>,
+    /// `None` also where no level is worth folding.
+    fold: Option<Fold>,
+}
+
+/// All that shapes the V-cycle, but for the matrices.
+#[derive(PartialEq)]
+struct Smoothing {
+    combination: Combination,
+    threads: usize,
+    weights: Vec<[f64; 2]>,
+}
+
+/// A rank's vote on the fold. The highest holds for all.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Status {
+    Decided,
+    Due,
+    Declined,
+}
+
+impl Status {
+    pub const ALL: [Self; 3] = [Self::Decided, Self::Due, Self::Declined];
+}
+
+fn weights(settings: &Settings) -> impl Iterator<Item = [f64; 2]> {
+    settings
+        .levels()
+        .map(|level| [level.weight, level.outer_weight])
+}
+
+/// The blocks into which the smoothers cut a rank's rows, if they agree on that.
+fn blocks(settings: &Settings) -> Option<usize> {
+    let mut blocks = settings
+        .all_smoothers()
+        .map(|smoother| match smoother.method {
+            Method::GaussSeidel { .. } => settings.threads,
+            _ => 1,
+        });
+    let first = blocks.next()?;
+    blocks.all(|other| other == first).then_some(first)
+}
+
+impl Folding {
+    /// For a hierarchy that is serving more than one solve.
+    pub fn status(&self, settings: &Settings) -> Status {
+        let is_current = |it: &Smoothing| {
+            (it.combination, it.threads) == (settings.combination, settings.threads)
+                && weights(settings).eq(it.weights.iter().copied())
+        };
+        if blocks(settings).is_none() || settings.has_pivoting_solver() {
+            Status::Declined
+        } else if self.decided_for.as_ref().is_some_and(is_current) {
+            Status::Decided
+        } else {
+            Status::Due
+        }
+    }
+
+    /// Folds the levels for which that pays, and returns the reductions that it took. Collective.
+    pub fn decide(&mut self, settings: &Settings, comm: Comm) -> usize {
+        self.fold = None;
+        self.decided_for = Some(Smoothing {
+            combination: settings.combination,
+            threads: settings.threads,
+            weights: weights(settings).collect(),
+        });
+        if comm.size() == 1 || settings.count < 3 {
+            return 0;
+        }
+        let Some(choice) = choice::choose(settings, comm) else {
+            return 1;
+        };
+        let fold = build::build(settings, choice, blocks(settings).unwrap_or(1));
+        let mut has_failed = [f64::from(fold.is_none())];
+        comm.max(&mut has_failed);
+        self.fold = fold.filter(|_| has_failed == [0.0]);
+        2
+    }
+
+    pub fn fold(&self) -> Option<&Fold> {
+        self.fold.as_ref()
+    }
+
+    /// What new coarse operators would cost it, in V-cycles. It is the same on all ranks.
+    pub fn cost(&self) -> f64 {
+        self.fold.as_ref().map_or(0.0, |fold| fold.cost)
+    }
+}
+
+impl Fold {
+    /// Makes this rank's u from its f. Collective.
+    pub fn apply(&self, Vectors { f, u, .. }: Vectors<'_>, comm: Comm) {
+        let sums = &mut **self.sums.borrow_mut();
+        sums.fill(0.0);
+        for (column, f) in self.columns.chunks_exact(sums.len()).zip(f) {
+            axpy(f.get(), column, sums);
+        }
+        comm.sum(sums);
+        let (smoothed, coarsest) = sums.split_at_mut(self.rows);
+        self.elimination.solve(coarsest);
+        for (i, u) in u.iter().enumerate() {
+            let row_of_q = &self.rows_of_q[i * coarsest.len()..];
+            u.set(smoothed[self.first_row + i] + dot(row_of_q, coarsest));
+        }
+    }
+}
