@@ -19,14 +19,6 @@ static Solver tight(Caller caller)
     return solver;
 }
 
-/* So that one caller's trouble does not make the next one build. */
-static void forget(void)
-{
-    if (!is_oracle()) {
-        LS(FreeHierarchies)();
-    }
-}
-
 SEQUENCE(a_fixed_number_of_iterations_reaches_about_hypres_residual)
 {
     EACH_CALLER(caller) {
@@ -36,7 +28,7 @@ SEQUENCE(a_fixed_number_of_iterations_reaches_about_hypres_residual)
             solver.tolerance = 0, solver.limit = caller == BICGSTAB ? 3 : 6;
             time_step(solver, bubble(64, 1000, step));
         }
-        forget();
+        forget_hierarchies();
     }
 }
 
@@ -58,7 +50,7 @@ SEQUENCE(another_caller_solves_with_what_gmres_set_up)
         destroy_krylov(&other);
         destroy(&gmres);
         discard(&s);
-        forget();
+        forget_hierarchies();
     }
 }
 
@@ -96,7 +88,7 @@ SEQUENCE(a_solve_that_goes_badly_is_rescued_within_hypres_iterations)
             solver.has_guess = step % 2;
             time_step(solver, spot(48, (double[]){1, 1, 30, 1e4, 1e4, 1}[step]));
         }
-        forget();
+        forget_hierarchies();
     }
 }
 
@@ -131,7 +123,7 @@ SEQUENCE(a_rebuild_uses_the_matrix_of_setup)
             destroy(&solver);
             discard(&a);
         }
-        forget();
+        forget_hierarchies();
     }
 }
 
@@ -164,7 +156,7 @@ SEQUENCE(a_rebuild_uses_the_settings_of_setup)
             destroy(&solver);
             discard(&s);
         }
-        forget();
+        forget_hierarchies();
     }
 }
 

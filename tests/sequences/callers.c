@@ -241,7 +241,14 @@ static const char *fault_in_converging(const Solver *s, Outcome ours, Outcome hy
     return NULL;
 }
 
-/* A few iterations, which were all that the program wanted or allowed. */
+/* A few sound iterations, which were all that the program wanted or allowed. */
+static bool has_stopped_early(const Solver *s, Outcome o)
+{
+    bool has_lost_track = methods(s->caller)->set_restart && fabs(o.reported / o.residual - 1) > 1e-3;
+    return o.iterations == s->limit && s->limit <= 8 && !s->is_mismatched && !has_lost_track &&
+           o.residual < 0.5 && o.residual > fmax(ROUNDING, 2 * s->tolerance);
+}
+
 static const char *fault_in_stopping_early(const Solver *s, Outcome ours, Outcome hypres)
 {
     verdicts.compared++;
@@ -269,8 +276,7 @@ static const char *fault(const Solver *s, Outcome ours, Outcome hypres)
         return NULL;
     } else if (has_converged(s, hypres) && safe_limit(s, hypres) <= s->limit) {
         return fault_in_converging(s, ours, hypres);
-    } else if (hypres.iterations == s->limit && s->limit <= 8 && hypres.residual < 0.5 && !s->is_mismatched &&
-               hypres.residual > fmax(ROUNDING, 2 * s->tolerance)) {
+    } else if (has_stopped_early(s, hypres)) {
         return fault_in_stopping_early(s, ours, hypres);
     }
     return NULL;

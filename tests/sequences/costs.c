@@ -110,20 +110,23 @@ SEQUENCE(one_systems_bad_solve_does_not_stop_anothers_reuse)
     check_builds(start, true, 0.3);
 }
 
+/* What stays allocated after time steps on ever larger grids, up to a side of 80. */
+static double held_after(int steps)
+{
+    double before = heap_bytes();
+    for (int side = 81 - steps; side <= 80; side++) {
+        time_step(new_solver(GMRES), (Grid){.side = side});
+    }
+    double held = heap_bytes() - before;
+    forget_hierarchies();
+    return held;
+}
+
 SEQUENCE(hierarchies_that_nothing_can_take_go_soon)
 {
-    double before = heap_bytes(), in_use = 0;
-    for (int step = 0; step < 16; step++) {
-        Solver solver = new_solver(GMRES);
-        System s = assemble((Grid){.side = 64 + step});
-        set_up(&solver, &s);
-        solve(&solver, &s);
-        in_use = heap_bytes() - before;
-        destroy(&solver);
-        discard(&s);
-    }
-    /* Between time steps, about as much as hypre needs during one. */
-    CHECK_AT_MOST(heap_bytes() - before, 1.5 * hypres(in_use) + 1e5);
+    double after_one = held_after(1);
+    /* `auto` also keeps the vectors of its last three solvers. */
+    CHECK_AT_MOST(held_after(12), (reuse_is("auto") ? 3 : 2) * after_one + 1e5);
 }
 
 /* The most that a rank has touched during some time steps, beyond what it had before them. */

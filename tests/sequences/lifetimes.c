@@ -177,9 +177,7 @@ SEQUENCE(the_programs_attributes_are_never_copied_or_deleted)
         }
         time_step(solver, (Grid){.side = 16});
     }
-    if (!is_oracle()) {
-        LS(FreeHierarchies)();
-    }
+    forget_hierarchies();
     CHECK_EQUAL(deletions, hypres(deletions));
     MPI_Comm_delete_attr(WORLD, key);
     MPI_Comm_delete_attr(MPI_COMM_SELF, key);

@@ -45,6 +45,11 @@ void close_records(void)
             fclose(files[i]);
         }
     }
+    forget_hierarchies();
+}
+
+void forget_hierarchies(void)
+{
     if (!is_oracle()) {
         LS(FreeHierarchies)();
     }

@@ -10,6 +10,8 @@
 
 void open_records(const char *name);
 void close_records(void);
+/* So that what reuse has kept or learnt does not decide the next part of a case. */
+void forget_hierarchies(void);
 
 /* A case that starts with no kept hierarchy, and has records of its own. */
 #define SEQUENCE(name)                                                                             \
