@@ -55,12 +55,7 @@ Step step(const char *reuse, Settings settings, Problem problem)
 bool start_keeping(void)
 {
     LS(FreeHierarchies)();
-#if defined(HYPRE_SEQUENTIAL) || defined(HYPRE_USING_GPU)
-    skip("hierarchies are kept only with MPI and without a GPU");
-    return false;
-#else
     return true;
-#endif
 }
 
 Problem times(double factor, Problem problem)

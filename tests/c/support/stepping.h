@@ -37,7 +37,7 @@ Step step(const char *reuse, Settings settings, Problem problem);
         CHECK_CONTAINS(expected, *action_ ? action_ : "nothing");                                  \
     } while (0)
 
-/* Frees the kept hierarchies. False, with the case skipped, if this hypre's cannot be kept. */
+/* Frees the kept hierarchies. It returns true, so that a loop's condition can call it. */
 bool start_keeping(void);
 
 Problem times(double factor, Problem problem);
