@@ -45,6 +45,20 @@ void lowsync_iteration_set_limit(lowsync_family family, HYPRE_Solver solver, int
 /* For a Krylov solver. */
 void lowsync_iteration_set_precond(lowsync_family family, HYPRE_Solver solver,
                                    HYPRE_PtrToParSolverFcn precond, HYPRE_Solver data);
+
+/* y = alpha A x + beta y, with the data first. */
+typedef HYPRE_Int (*lowsync_matvec_fn)(HYPRE_Solver, double, HYPRE_ParCSRMatrix, HYPRE_ParVector,
+                                       double, HYPRE_ParVector);
+
+typedef struct {
+    lowsync_matvec_fn function;
+    HYPRE_Solver data;
+} lowsync_product;
+
+/* Gives a Krylov solver another product with its matrix, and returns the one that it had. */
+lowsync_product lowsync_iteration_swap_product(lowsync_family family, HYPRE_Solver solver,
+                                               lowsync_product product);
+
 /* Leaves in the handle what hypre's Solve with A would, after so many cycles. */
 void lowsync_amg_record_solve(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, int64_t cycles, bool has_norm,
                               double relative_residual);

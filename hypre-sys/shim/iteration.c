@@ -80,6 +80,19 @@ void lowsync_iteration_set_precond(lowsync_family family, HYPRE_Solver solver,
     })
 }
 
+lowsync_product lowsync_iteration_swap_product(lowsync_family family, HYPRE_Solver solver,
+                                               lowsync_product product)
+{
+    lowsync_product old;
+    WITH_KRYLOV_DATA(family, solver, {
+        old = (lowsync_product){(lowsync_matvec_fn)d->functions->Matvec, d->matvec_data};
+        d->functions->Matvec =
+            (HYPRE_Int (*)(void *, HYPRE_Complex, void *, void *, HYPRE_Complex, void *))product.function;
+        d->matvec_data = product.data;
+    })
+    return old;
+}
+
 void lowsync_amg_record_solve(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, int64_t cycles,
                               bool has_norm, double relative_residual)
 {

@@ -16,7 +16,8 @@ use crate::{
     parcsr::{
         callback::Thrown,
         halo::{Halo, Parts},
-        product,
+        product::Distributed,
+        sparse::Product,
     },
     types::CycleOwner,
 };
@@ -130,7 +131,11 @@ impl System for Operator<'_> {
             let (problem, len) = (this.problem, this.problem.len);
             if let (Ok(()), Some(a)) = (problem.plainness(), Parts::of(problem.a)) {
                 let (x, y) = (cells_at(x, len), cells_at(y, len));
-                product::multiply(&a, this.halo, x, y, this.product_threads);
+                Distributed::in_place(&a).multiply(
+                    this.halo,
+                    Product::plain(x, y),
+                    this.product_threads,
+                );
             } else {
                 let (x, y) = this.views.show(problem.b, x, y);
                 sys::HYPRE_ParCSRMatrixMatvec(1.0, problem.a, x, 0.0, y);

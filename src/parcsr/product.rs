@@ -5,36 +5,52 @@
 
 use super::{
     halo::{Halo, Parts, chunks},
-    sparse::{Csr, Multiply, Product},
+    sparse::{Multiply, Product},
 };
-use crate::host::{slices::Cells, team};
+use crate::host::team;
 
 /// The rows that are worth a thread.
 const SHARE: usize = 1024;
 
-/// Collective.
-pub(crate) fn multiply(a: &Parts<'_>, halo: &mut Halo, x: Cells<'_>, y: Cells<'_>, threads: usize) {
-    assert!(x.is_empty() || x.as_ptr() != y.as_ptr());
-    let ghosts = halo.exchange_behind(a, x, || multiply_locally(a.local, x, y, threads));
-    chunks(a.rows()).for_each(|rows| a.remote.add_product(rows, 1.0, ghosts, y));
+/// A matrix's exchanges, and its entries in any storage.
+pub(crate) struct Distributed<'a> {
+    pub parts: &'a Parts<'a>,
+    pub local: &'a dyn Multiply,
+    pub remote: &'a dyn Multiply,
 }
 
-fn multiply_locally(a: Csr<'_>, x: Cells<'_>, y: Cells<'_>, threads: usize) {
+impl<'a> Distributed<'a> {
+    pub fn in_place(parts: &'a Parts<'a>) -> Self {
+        let (local, remote) = (&parts.local, &parts.remote);
+        Self {
+            parts,
+            local,
+            remote,
+        }
+    }
+
+    /// The product over all of this rank's rows, with hypre's messages. Collective.
+    ///
+    /// # Safety
+    /// Its x and its output are distinct.
+    pub unsafe fn multiply(&self, halo: &mut Halo, it: Product<'_>, threads: usize) {
+        // SAFETY: the caller's promise.
+        let locally = || unsafe { multiply_locally(self.local, it, threads) };
+        let ghosts = halo.exchange_behind(self.parts, it.x, locally);
+        chunks(it.out.len())
+            .for_each(|rows| self.remote.add_product(rows, it.factor, ghosts, it.out));
+    }
+}
+
+/// # Safety
+/// The product's x and its output are distinct.
+unsafe fn multiply_locally(a: &dyn Multiply, it: Product<'_>, threads: usize) {
     let multiply_share = |share: usize| {
         let first = share * SHARE;
-        let (base, factor, out) = (None, 1.0, &y[first..y.len().min(first + SHARE)]);
-        a.multiply(
-            first,
-            Product {
-                base,
-                factor,
-                x,
-                out,
-            },
-        );
+        a.multiply(first, it.rows(first..it.out.len().min(first + SHARE)));
     };
-    // SAFETY: each share writes its own rows of y, and only reads x.
-    unsafe { team::for_each_apart(threads, y.len().div_ceil(SHARE), multiply_share) };
+    // SAFETY: each share writes its own rows of the output, and reads no others.
+    unsafe { team::for_each_apart(threads, it.out.len().div_ceil(SHARE), multiply_share) };
 }
 
 #[cfg(test)]
@@ -42,7 +58,7 @@ mod tests {
     use hypre_sys::{HYPRE_Int, lowsync_sparse};
 
     use super::*;
-    use crate::host::slices::cells;
+    use crate::{host::slices::cells, parcsr::sparse::Csr};
 
     #[test]
     fn any_number_of_threads_gives_the_same_bits() {
@@ -68,13 +84,9 @@ mod tests {
         };
         for threads in [1, 2, 5] {
             let mut y = vec![f64::NAN; len];
-            // SAFETY: the arrays are a valid matrix, and outlive the call.
-            multiply_locally(
-                unsafe { Csr::new(raw) },
-                cells(&mut x),
-                cells(&mut y),
-                threads,
-            );
+            let product = Product::plain(cells(&mut x), cells(&mut y));
+            // SAFETY: the arrays are a valid matrix, and outlive the call. The vectors are distinct.
+            unsafe { multiply_locally(&Csr::new(raw), product, threads) };
             assert_eq!(y, expected, "on {threads} threads");
         }
     }

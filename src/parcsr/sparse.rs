@@ -162,6 +162,36 @@ pub(crate) struct Product<'a> {
     pub out: Cells<'a>,
 }
 
+impl<'a> Product<'a> {
+    /// out = M·x
+    pub fn plain(x: Cells<'a>, out: Cells<'a>) -> Self {
+        let (base, factor) = (None, 1.0);
+        Self {
+            base,
+            factor,
+            x,
+            out,
+        }
+    }
+
+    /// out = f − M·x
+    pub fn residual(f: Cells<'a>, x: Cells<'a>, out: Cells<'a>) -> Self {
+        let (base, factor) = (Some(f), -1.0);
+        Self {
+            base,
+            factor,
+            x,
+            out,
+        }
+    }
+
+    /// Some of its rows.
+    pub fn rows(self, rows: Range<usize>) -> Self {
+        let (base, out) = (self.base.map(|base| &base[rows.clone()]), &self.out[rows]);
+        Self { base, out, ..self }
+    }
+}
+
 /// A matrix in any storage.
 pub(crate) trait Multiply {
     /// Computes the product in the rows from `first` on.

@@ -11,6 +11,9 @@ use crate::{
     },
 };
 
+/// The entries of a matrix that fits in the second cache level.
+const IN_CACHE: usize = 1 << 16;
+
 pub(super) struct Equations<'a> {
     pub level: Level<'a>,
     pub packed: Option<&'a PackedMatrix>,
@@ -38,29 +41,46 @@ impl Equations<'_> {
         }
     }
 
+    /// Whether the level computes while its messages travel. That splits a pass over the rows in two,
+    /// which costs nothing if the matrix stays in cache, or if the stages could not share it anyway.
+    pub fn hides_exchanges(&self) -> bool {
+        let (a, Pipeline { rows, reach, .. }) = (&self.level.a, self.pipeline);
+        a.remote.width() > 0 && (a.local.entry_count() <= IN_CACHE || 2 * reach * CHUNK >= rows)
+    }
+
     /// Calls `work` with some rows of g, which is f less the remote entries times the ghosts. The
     /// smoothers thus know nothing of other ranks.
-    pub fn with_g(
-        &self,
-        rows: &Range<usize>,
-        ghosts: Option<Cells<'_>>,
-        work: impl FnOnce(Cells<'_>),
-    ) {
+    pub fn with_g(&self, rows: &Range<usize>, ghosts: Option<Cells<'_>>, work: impl Fn(Cells<'_>)) {
         let f = &self.f[rows.clone()];
-        let Some(x) = ghosts.filter(|_| self.remote().has_entries(rows)) else {
-            return work(f);
-        };
-        let mut buffer = [0.0; CHUNK];
-        let (base, factor, out) = (Some(f), -1.0, cells(&mut buffer[..f.len()]));
-        self.remote().multiply(
-            rows.start,
-            Product {
-                base,
-                factor,
-                x,
-                out,
-            },
-        );
-        work(out);
+        if !ghosts.is_some_and(|ghosts| self.less_remote(Some(f), rows, ghosts, &work)) {
+            work(f);
+        }
+    }
+
+    /// Calls `work` with some rows of base − (the remote entries)·ghosts, and returns true, if those
+    /// rows have remote entries.
+    pub fn less_remote(
+        &self,
+        base: Option<Cells<'_>>,
+        rows: &Range<usize>,
+        ghosts: Cells<'_>,
+        work: impl Fn(Cells<'_>),
+    ) -> bool {
+        let has_entries = self.remote().has_entries(rows);
+        if has_entries {
+            let mut buffer = [0.0; CHUNK];
+            let (factor, x, out) = (-1.0, ghosts, cells(&mut buffer[..rows.len()]));
+            self.remote().multiply(
+                rows.start,
+                Product {
+                    base,
+                    factor,
+                    x,
+                    out,
+                },
+            );
+            work(out);
+        }
+        has_entries
     }
 }

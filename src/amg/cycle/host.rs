@@ -172,31 +172,26 @@ impl<'a> Host<'a> {
             ends_exactly: index == 0 && !matches!(goal, Goal::Residual),
         };
         let halo = &mut *self.scratch.halo;
-        let (base, factor) = match goal {
-            Goal::Residual => (Some(equations.f), -1.0),
-            Goal::Product(_) => (None, 1.0),
+        let x = [u.now, u.next][smoother.moves() % 2];
+        let product = match goal {
+            Goal::Residual => Product::residual(equations.f, x, r),
+            Goal::Product(_) => Product::plain(x, r),
             // SAFETY: the vectors are distinct.
             Goal::Iterate => return unsafe { smoothing.smooth(smoother, u, halo, None) },
         };
-        let (a, x) = (
-            equations.local(smoothing.ends_exactly),
-            [u.now, u.next][smoother.moves() % 2],
-        );
-        let multiply = |rows: Range<usize>| {
-            let (base, out) = (base.map(|f| &f[rows.clone()]), &r[rows.clone()]);
-            a.multiply(
-                rows.start,
-                Product {
-                    base,
-                    factor,
-                    x,
-                    out,
-                },
-            );
-        };
+        let a = equations.local(smoothing.ends_exactly);
+        let multiply = |rows: Range<usize>| a.multiply(rows.start, product.rows(rows));
+        let trails = !equations.hides_exchanges();
         // SAFETY: the vectors are distinct, and the product writes only its rows of r.
-        unsafe { smoothing.smooth(smoother, u, halo, Some(&multiply)) };
-        equations.add_remote(factor, halo.exchange(&equations.level.a, x), r);
+        let ghosts = unsafe {
+            smoothing.smooth(smoother, u, halo, trails.then_some(&multiply));
+            halo.exchange_behind(&equations.level.a, x, || {
+                if !trails {
+                    equations.pipeline.for_each(multiply);
+                }
+            })
+        };
+        equations.add_remote(product.factor, ghosts, r);
     }
 
     /// Smooths for the last time on a level.

@@ -32,7 +32,7 @@ pub(crate) use vote::{Candidate, Marks, Vote};
 pub(crate) use workspace::Workspace;
 
 use crate::{
-    parcsr::comm::Comm,
+    parcsr::{comm::Comm, product::Distributed, sparse::Product},
     types::{CycleForm, CycleOwner},
 };
 
@@ -154,6 +154,26 @@ impl<'a> Cycle<'a> {
             }
         }
         true
+    }
+
+    /// A product with the candidate's A, from its packed copy if there is one. It sends the messages of
+    /// hypre's matvec. Collective.
+    ///
+    /// # Safety
+    /// As for [`apply`](Self::apply).
+    pub unsafe fn multiply(&mut self, product: Product<'_>) {
+        let settings = self.vote.settings.as_ref().expect("it is ready");
+        let (level, copies) = (settings.level(0), self.vote.candidate.copies());
+        let mut a = Distributed::in_place(&level.a);
+        if let Some(packed) = copies
+            .as_ref()
+            .and_then(|it| it.levels().first()?.a.as_ref())
+        {
+            (a.local, a.remote) = (packed.local(true), packed.remote());
+        }
+        let threads = self.threads.max(settings.threads);
+        // SAFETY: the caller's promise.
+        unsafe { a.multiply(&mut self.workspace.halo, product, threads) };
     }
 
     /// One V-cycle, with the candidate's A for the product. Collective.

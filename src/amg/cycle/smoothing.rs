@@ -52,6 +52,8 @@ struct Step<'a> {
     /// The marker, and the value in it of the rows to relax.
     only: Option<(&'a [HYPRE_Int], HYPRE_Int)>,
     trailing: Option<Stage<'a>>,
+    /// The first stage has run while the ghosts travelled, and lacks only their share.
+    is_begun: bool,
 }
 
 impl<'a> Step<'a> {
@@ -84,13 +86,18 @@ impl Smoothing<'_> {
                 self.clear(u.now);
                 halo.exchange(&level.a, u.now);
             }
-            let step = Step {
+            let mut step = Step {
                 u,
-                ghosts: (!u.is_zero).then(|| halo.exchange(&level.a, u.now)),
+                ghosts: None,
                 a: self.equations.local(self.ends_exactly && turn.is_last),
                 only: level.marker.zip(turn.only),
                 trailing: then.filter(|_| turn.is_last),
+                is_begun: false,
             };
+            if !u.is_zero {
+                let begin = || step.is_begun = self.begin(smoother.method, &step);
+                step.ghosts = Some(halo.exchange_behind(&level.a, u.now, begin));
+            }
             match smoother.method {
                 Method::Jacobi => self.jacobi(step),
                 Method::TwoStage { keeps_t } => self.two_stage(step, keeps_t.then_some(self.t)),
@@ -119,7 +126,29 @@ impl Smoothing<'_> {
         };
     }
 
-    /// Writes base + weight·(g − A·u) / divisors to some rows of `out`.
+    /// Whether two-stage Gauss-Seidel takes all stages in one loop.
+    fn is_one_loop(&self) -> bool {
+        self.equations.packed.is_none() && self.equations.pipeline.threads == 1
+    }
+
+    /// Runs the first stage without the ghosts, if that pays, and returns whether it did.
+    fn begin(&self, method: Method, step: &Step<'_>) -> bool {
+        let (l1_norms, out) = match method {
+            _ if !self.equations.hides_exchanges() => return false,
+            Method::Jacobi => (self.equations.level.l1_norms, step.u.next),
+            Method::TwoStage { .. } if !self.is_one_loop() => (None, self.r),
+            _ => return false,
+        };
+        // SAFETY: it writes only its rows of a vector that it does not read.
+        unsafe {
+            self.equations
+                .pipeline
+                .for_each(|rows| self.correct(step, rows, l1_norms, out))
+        };
+        true
+    }
+
+    /// The first stage in some rows: Jacobi's next u with l1 norms, and two-stage's r without.
     fn correct(
         &self,
         step: &Step<'_>,
@@ -127,17 +156,32 @@ impl Smoothing<'_> {
         l1_norms: Option<&[f64]>,
         out: Cells<'_>,
     ) {
-        self.equations.with_g(&rows, step.ghosts, |g| {
-            let correction = Correction {
-                base: l1_norms.and(step.old_rows(&rows)),
-                weight: self.equations.level.weight,
-                g,
-                u: step.old(),
-                divisors: l1_norms.map(|l1| &l1[rows.clone()]),
-                out: &out[rows.clone()],
-            };
-            step.a.correct(rows.start, correction);
-        });
+        let out = &out[rows.clone()];
+        let correct = |base: Option<Cells<'_>>, g: Cells<'_>, u: Option<Cells<'_>>| {
+            let (weight, divisors) = (
+                self.equations.level.weight,
+                l1_norms.map(|l1| &l1[rows.clone()]),
+            );
+            step.a.correct(
+                rows.start,
+                Correction {
+                    base,
+                    weight,
+                    g,
+                    u,
+                    divisors,
+                    out,
+                },
+            );
+        };
+        if let (true, Some(ghosts)) = (step.is_begun, step.ghosts) {
+            self.equations
+                .less_remote(None, &rows, ghosts, |g| correct(Some(out), g, None));
+        } else {
+            let base = l1_norms.and(step.old_rows(&rows));
+            self.equations
+                .with_g(&rows, step.ghosts, |g| correct(base, g, step.old()));
+        }
     }
 
     fn jacobi(&self, step: Step<'_>) {
@@ -169,13 +213,10 @@ impl Smoothing<'_> {
 
     fn two_stage(&self, step: Step<'_>, t: Option<Cells<'_>>) {
         let Equations {
-            level,
-            packed,
-            pipeline,
-            ..
+            level, pipeline, ..
         } = self.equations;
         let (r, next) = (self.r, step.u.next);
-        if packed.is_none() && pipeline.threads == 1 {
+        if self.is_one_loop() {
             let (weight, u) = (level.weight, step.old());
             let sweep = two_stage::Sweep {
                 weight,

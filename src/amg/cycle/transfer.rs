@@ -43,16 +43,7 @@ impl Transfer<'_> {
                 ..self.pipeline
             };
             let multiply_rows = |rows: Range<usize>| {
-                let (base, factor, x, out) = (None, 1.0, fine, &out[rows.clone()]);
-                transpose.multiply(
-                    rows.start,
-                    Product {
-                        base,
-                        factor,
-                        x,
-                        out,
-                    },
-                );
+                transpose.multiply(rows.start, Product::plain(fine, &out[rows]))
             };
             // SAFETY: it writes only its rows of a vector that it does not read.
             unsafe { pipeline.for_each(multiply_rows) };

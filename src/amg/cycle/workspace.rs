@@ -15,7 +15,7 @@ const LINE: usize = 8;
 /// What a solver keeps for the V-cycle from one solve to the next.
 #[derive(Default)]
 pub(crate) struct Workspace {
-    halo: Halo,
+    pub(super) halo: Halo,
     storage: Option<Storage>,
     capacity: usize,
     /// Where t, the partial sums and each level's second u begin in the storage, and their lengths.

@@ -30,11 +30,23 @@ fn run_with_our_cycle(call: Call) -> bool {
     // SAFETY: hypre's solvers clear the output, and this one gets its own preconditioner back. It
     // calls nothing of the program's, so no exception passes.
     unsafe {
-        AmgCall::new(&hierarchy, call.a).precondition([call.b, call.x], |function, data| {
-            lowsync_iteration_set_precond(family, solver, function, data);
-            call.call_original();
-            lowsync_iteration_set_precond(family, solver, it.precond, it.precond_data);
-        })
+        AmgCall::new(&hierarchy, call.a).precondition(
+            [call.b, call.x],
+            |function, product, data| {
+                lowsync_iteration_set_precond(family, solver, function, data);
+                let theirs = lowsync_iteration_swap_product(
+                    family,
+                    solver,
+                    lowsync_product {
+                        function: product,
+                        data,
+                    },
+                );
+                call.call_original();
+                lowsync_iteration_swap_product(family, solver, theirs);
+                lowsync_iteration_set_precond(family, solver, it.precond, it.precond_data);
+            },
+        )
     }
 }
 

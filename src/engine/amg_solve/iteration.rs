@@ -8,8 +8,8 @@ use crate::{
     parcsr::{
         comm::Comm,
         halo::{Halo, Parts, chunks},
-        product,
-        sparse::Multiply,
+        product::Distributed,
+        sparse::{Multiply, Product},
     },
 };
 
@@ -78,11 +78,14 @@ impl Iteration<'_, '_> {
     }
 
     fn residual(&mut self) {
-        product::multiply(&self.a, self.halo, self.u, self.r, threads());
-        self.r
-            .iter()
-            .zip(self.f)
-            .for_each(|(r, f)| r.set(f.get() - r.get()));
+        let product = Product::residual(self.f, self.u, self.r);
+        // SAFETY: the vectors are distinct, and the cycle is ready.
+        unsafe {
+            match &mut self.application.cycle {
+                Some(cycle) => cycle.multiply(product),
+                None => Distributed::in_place(&self.a).multiply(self.halo, product, threads()),
+            }
+        }
     }
 
     fn correct(&mut self, is_zero: bool) {

@@ -27,6 +27,7 @@ use crate::{
     parcsr::{
         comm::Comm,
         halo::{Halo, Parts},
+        sparse::Product,
     },
     types::{AmgCycle, CycleOwner, Error},
 };
@@ -187,15 +188,15 @@ impl<'a> AmgCall<'a> {
         })
     }
 
-    /// Runs `solve` with a preconditioner that is one V-cycle of lowsync's, as a function and its
-    /// data. It returns false instead if that cannot serve. Collective.
+    /// Runs `solve` with a preconditioner that is one V-cycle of lowsync's, a product with A, and
+    /// the data of both. It returns false instead if that cannot serve. Collective.
     ///
     /// # Safety
     /// b and x are live and fit A. The preconditioner gets such vectors, and a cleared output.
     pub unsafe fn precondition(
         &self,
         [b, x]: [HYPRE_ParVector; 2],
-        solve: impl FnOnce(sys::HYPRE_PtrToParSolverFcn, HYPRE_Solver),
+        solve: impl FnOnce(sys::HYPRE_PtrToParSolverFcn, sys::lowsync_matvec_fn, HYPRE_Solver),
     ) -> bool {
         // SAFETY: the handle is live.
         let iterates = unsafe { sys::lowsync_amg_settings_of(self.hierarchy.handle()) }.iterates;
@@ -204,7 +205,11 @@ impl<'a> AmgCall<'a> {
         };
         with_scratch(|scratch| {
             self.with_application(choice, true, b, &mut scratch.cycle, |application| {
-                solve(Some(apply_for_hypre), (&raw mut *application).cast());
+                solve(
+                    Some(apply_for_hypre),
+                    Some(multiply_for_hypre),
+                    (&raw mut *application).cast(),
+                );
             })
         });
         true
@@ -256,6 +261,17 @@ impl<'a> AmgCall<'a> {
         true
     }
 
+    /// hypre has called, so a panic could neither unwind nor reach the other ranks.
+    fn or_abort(&self, work: impl FnOnce()) {
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
+            log::line(format_args!(
+                "{}; aborting the job",
+                Error::from_panic(&*payload)
+            ));
+            self.comm.abort();
+        }
+    }
+
     /// # Safety
     /// `v` is a live host vector that fits A.
     unsafe fn values<'v>(&self, v: HYPRE_ParVector) -> Cells<'v> {
@@ -294,16 +310,34 @@ unsafe extern "C" fn apply_for_hypre(
         if a != call.a {
             return sys::HYPRE_BoomerAMGSolve(amg, a, f, u);
         }
-        let apply = AssertUnwindSafe(|| application.apply(call.values(f), call.values(u)));
-        if let Err(payload) = catch_unwind(apply) {
-            log::line(format_args!(
-                "{}; aborting the job",
-                Error::from_panic(&*payload)
-            ));
-            call.comm.abort();
-        }
+        call.or_abort(|| application.apply(call.values(f), call.values(u)));
         sys::lowsync_vector_touch(u);
         sys::lowsync_amg_record(amg, a);
+        sys::HYPRE_GetError()
+    }
+}
+
+/// y = α·A·x + β·y. Residuals stay with hypre's matvec, which thus checks the answer.
+unsafe extern "C" fn multiply_for_hypre(
+    application: HYPRE_Solver,
+    alpha: f64,
+    a: HYPRE_ParCSRMatrix,
+    x: HYPRE_ParVector,
+    beta: f64,
+    y: HYPRE_ParVector,
+) -> HYPRE_Int {
+    // SAFETY: as for `apply_for_hypre`.
+    unsafe {
+        let Application { call, cycle, .. } = &mut *application.cast::<Application>();
+        let Some(cycle) = cycle
+            .as_mut()
+            .filter(|_| (alpha, beta, a) == (1.0, 0.0, call.a))
+        else {
+            return sys::HYPRE_ParCSRMatrixMatvec(alpha, a, x, beta, y);
+        };
+        let _traps = HeldTraps::new();
+        call.or_abort(|| cycle.multiply(Product::plain(call.values(x), call.values(y))));
+        sys::lowsync_vector_touch(y);
         sys::HYPRE_GetError()
     }
 }
