@@ -28,7 +28,7 @@ TEST(one_cycle_equals_hypres_under_random_settings)
         HYPRE_ParVectorCopy(s.x, ours);
         LS(SetAMGCycle)(solver, "hypre");
         solve_afresh(solver, &s);
-        CHECK_AT_MOST(distance(ours, s.x) / norm(s.x), 1e-10);
+        CHECK_AT_MOST(distance(ours, s.x), 1e-10 * norm(s.x));
         HYPRE_ParVectorDestroy(ours);
         LS(Destroy)(solver);
         HYPRE_BoomerAMGDestroy(amg);

@@ -34,8 +34,9 @@ double angle_to_hypres_cycle(HYPRE_Solver solver, HYPRE_Solver amg, System *syst
     HYPRE_Real zx, zz;
     HYPRE_ParVectorInnerProd(z, system->x, &zx);
     HYPRE_ParVectorInnerProd(z, z, &zz);
-    HYPRE_ParVectorScale(zx / zz, z);
-    double sine = distance(system->x, z) / norm(system->x);
+    /* In C/F order, hypre relaxes no row of a diagonal matrix. x must then stay zero too. */
+    HYPRE_ParVectorScale(zz > 0 ? zx / zz : 0, z);
+    double sine = distance(system->x, z) / (zz > 0 ? norm(system->x) : 1);
     HYPRE_ParVectorDestroy(z);
     HYPRE_ClearAllErrors();
     return sine;
