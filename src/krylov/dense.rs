@@ -1,8 +1,8 @@
 //! Small dense storage and arithmetic on the host.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
-/// Zeros that cost no memory until they are written, or `None` if they do not fit.
+/// Zeros, or `None` if they do not fit.
 pub(crate) fn zeros(len: usize) -> Option<Vec<f64>> {
     bytemuck::allocation::try_zeroed_vec(len).ok()
 }
@@ -34,11 +34,26 @@ pub(crate) fn power_of_two(value: f64) -> f64 {
 }
 
 /// An upper Hessenberg matrix, packed by columns: `matrix[j]` has j + 2 entries.
-pub(crate) struct Hessenberg(Vec<f64>);
+///
+/// It starts as zeros, and touches its memory only as far as it is written. Zeroed memory would not
+/// do, because an allocator clears what it recycles, which is 4 MB at a restart of 1000.
+pub(crate) struct Hessenberg {
+    written: Vec<f64>,
+    /// Stands for any column beyond those.
+    blank: Vec<f64>,
+}
 
 impl Hessenberg {
     pub fn new(columns: usize) -> Option<Self> {
-        zeros(columns.checked_mul(columns.checked_add(3)?)? / 2).map(Self)
+        let (mut written, twice) = (Vec::new(), columns.checked_mul(columns.checked_add(3)?)?);
+        written.try_reserve_exact(twice / 2).ok()?;
+        let blank = zeros(columns + 1)?;
+        Some(Self { written, blank })
+    }
+
+    fn span(j: usize) -> Range<usize> {
+        let start = j * (j + 3) / 2;
+        start..start + j + 2
     }
 
     /// out = (the first `x.len()` columns)·x, cut to the length of `out`.
@@ -69,12 +84,17 @@ impl Index<usize> for Hessenberg {
     type Output = [f64];
 
     fn index(&self, j: usize) -> &[f64] {
-        &self.0[j * (j + 3) / 2..][..j + 2]
+        let column = self.written.get(Self::span(j));
+        column.unwrap_or_else(|| &self.blank[..j + 2])
     }
 }
 
 impl IndexMut<usize> for Hessenberg {
     fn index_mut(&mut self, j: usize) -> &mut [f64] {
-        &mut self.0[j * (j + 3) / 2..][..j + 2]
+        let span = Self::span(j);
+        if self.written.len() < span.end {
+            self.written.resize(span.end, 0.0);
+        }
+        &mut self.written[span]
     }
 }
