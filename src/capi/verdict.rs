@@ -2,7 +2,7 @@
 //!
 //! The C API raises `CONV` for any threshold that it missed. But the flag is sticky, and a program
 //! that has never met it aborts in some later solver. So the drop-in raises it only where hypre's
-//! own solver would have, as far as the solve's history tells.
+//! own solver would have, as far as the solve's history tells, or where x is plainly no solution.
 
 use hypre_sys::{LOWSYNC_FLEXGMRES, lowsync_family, lowsync_settings};
 
@@ -12,6 +12,8 @@ use crate::types::{Progress, Report, StopReason};
 const GAP: f64 = 1.2;
 /// From this many times the threshold, rounding can carry hypre's estimate the rest of the way.
 const REACH: f64 = 100.0;
+/// A solve that leaves more than this share of its first residual has failed, whatever hypre says.
+const UNSOLVED: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {
@@ -39,7 +41,9 @@ impl Verdict {
         family: lowsync_family,
         history: &[Progress],
     ) -> Self {
+        let is_unsolved = |first: &Progress| report.relative_residual > UNSOLVED * first.residual;
         match Self::of(report, settings) {
+            Self::NotConverged if history.first().is_none_or(is_unsolved) => Self::NotConverged,
             // FlexGMRES believes only a true residual, and otherwise goes on to its limit.
             Self::NotConverged if family != LOWSYNC_FLEXGMRES && would_mislead(report, history) => {
                 Self::Warning

@@ -6,17 +6,6 @@ static void shift_cyclically(const Problem *problem, int i, Row *row)
     put(row, (i + problem->rows - 1) % problem->rows, 1);
 }
 
-/* Noise with this mean. */
-static void fill_with_mean(System *s, double mean)
-{
-    double sum;
-    HYPRE_ParVector ones = new_vector(s, 1);
-    fill_noise(s->b, 1);
-    HYPRE_ParVectorInnerProd(s->b, ones, &sum);
-    hypre_ParVectorAxpy(mean - sum / s->rows, ones, s->b);
-    HYPRE_ParVectorDestroy(ones);
-}
-
 TEST(a_fixed_number_of_steps_raises_no_flag_however_it_ends)
 {
     const Problem problems[] = {tridiagonal(T_ROWS), tridiagonal(7), diagonal(12, 3), neumann(20, 1),
@@ -99,7 +88,7 @@ TEST(a_neumann_problem_with_a_small_mean_raises_no_flag_and_warns_once)
 {
     for (int side = 10; side <= 40; side *= 2) {
         System s = assemble(neumann(side, 2));
-        fill_with_mean(&s, 1e-7);
+        fill_with_mean(&s, 1, 1e-7);
         for (int i = 0; i < 4; i++) {
             const Family *f = i % 2 ? COGMRES : GMRES;
             given("%s, side %d, case %d", f->name, side, i);
@@ -112,6 +101,41 @@ TEST(a_neumann_problem_with_a_small_mean_raises_no_flag_and_warns_once)
         discard(&s);
     }
     check_one_warning();
+}
+
+static void check_loud_failure(System *s, const char *name)
+{
+    EACH_FAMILY(f) {
+        for (int restart = 5; restart <= 50; restart *= 10) {
+            given("%s, %s, restart %d", f->name, name, restart);
+            Solver solver = ours(f, restart, 1e-8);
+            add_amg(&solver);
+            HYPRE_BoomerAMGSetRelaxType(solver.amg, 6);
+            Run r = run(solver, s);
+            CHECK(r.was_ours && !r.converged && r.residual > 0.01);
+            CHECK_EQUAL(r.flag, HYPRE_ERROR_CONV);
+        }
+    }
+}
+
+static void row_with_some_zero_diagonals(const Problem *problem, int i, Row *row)
+{
+    convection(problem->side, 2, 0).fill(problem, i, row);
+    put(row, i, i % 100 == 37 ? -4 : 0);
+}
+
+TEST(a_solve_that_leaves_over_a_hundredth_of_its_residual_raises_the_flag)
+{
+    System s = assemble(neumann(32, 2));
+    fill_with_mean(&s, 1, 0.1);
+    check_loud_failure(&s, "b has a mean");
+    discard(&s);
+
+    Problem problem = convection(48, 2, 0);
+    problem.fill = row_with_some_zero_diagonals;
+    s = assemble(problem);
+    check_loud_failure(&s, "zeros on the diagonal");
+    discard(&s);
 }
 
 TEST(stagnation_and_the_iteration_limit_raise_the_flag_as_in_hypre)

@@ -164,6 +164,16 @@ void fill_noise(HYPRE_ParVector v, int seed)
     nudge(v, nudge_seed());
 }
 
+void fill_with_mean(System *s, int seed, double mean)
+{
+    double sum;
+    HYPRE_ParVector ones = new_vector(s, 1);
+    fill_noise(s->b, seed);
+    HYPRE_ParVectorInnerProd(s->b, ones, &sum);
+    hypre_ParVectorAxpy(mean - sum / s->rows, ones, s->b);
+    HYPRE_ParVectorDestroy(ones);
+}
+
 int nudge_seed(void)
 {
     return getenv("NUDGE") ? atoi(getenv("NUDGE")) : 0;

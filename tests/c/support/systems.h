@@ -54,6 +54,8 @@ int length(HYPRE_ParVector v);
 void fill(HYPRE_ParVector v, double value);
 /* Fills `v` with noise that depends on `seed` and the position alone. */
 void fill_noise(HYPRE_ParVector v, int seed);
+/* b = such noise, shifted to this mean. */
+void fill_with_mean(System *system, int seed, double mean);
 /* Moves each nonzero entry by one ulp, up or down as `seed` decides. Seed 0 moves none. */
 void nudge(HYPRE_ParVector v, int seed);
 /* The variable NUDGE, or 0. Every generated b is nudged by it, to expose tests that pass by luck. */
