@@ -3,7 +3,7 @@
 #
 #   MATRIX, RHS  files to use in place of the generated stand-in
 #   RANKS        ranks for the timed experiments (2)
-#   STEPS        the steps of "accuracy" (22)
+#   STEPS        the iterations of "accuracy" (22)
 #   RESTARTS     the list of "restarts" (5,10,20,40,72)
 #   RESULTS      the folder for tables and plots (target/experiments)
 set -eu

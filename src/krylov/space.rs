@@ -64,11 +64,11 @@ pub(crate) struct Space<'a> {
     system: &'a mut dyn System,
     images: Images,
     /// The basis has grown over a parked image.
-    is_crowded: bool,
+    is_overwritten: bool,
     /// This rank's part in the signal.
     signal: f64,
     /// Some rank may ask to stop.
-    is_watched: bool,
+    may_be_stopped: bool,
     stopped: bool,
     pub counts: Counts,
     pub times: Times,
@@ -89,10 +89,10 @@ impl<'a> Space<'a> {
             } else {
                 Images::Dropped
             },
-            is_crowded: false,
+            is_overwritten: false,
             system,
             signal: 0.0,
-            is_watched: false,
+            may_be_stopped: false,
             stopped: false,
             counts: Counts::default(),
             times: Times::default(),
@@ -107,7 +107,9 @@ impl<'a> Space<'a> {
     pub fn images(&self, count: usize) -> Option<(Block, bool)> {
         let (first, is_backwards) = match self.images {
             Images::Stored => (Vector::Preconditioned(0), false),
-            Images::Parked(last) if !self.is_crowded => (Vector::Parked(last + 1 - count), true),
+            Images::Parked(last) if !self.is_overwritten => {
+                (Vector::Parked(last + 1 - count), true)
+            }
             _ => return None,
         };
         Some((Block { first, count }, is_backwards))
@@ -129,7 +131,7 @@ impl<'a> Space<'a> {
 
     /// Whether a rank has asked to stop by now. It takes a reduction if any rank may.
     pub fn poll(&mut self) -> Result<bool, Interrupt> {
-        if self.is_watched {
+        if self.may_be_stopped {
             self.reduce(&mut [0.0])?;
         }
         Ok(self.stopped)
@@ -190,15 +192,15 @@ impl<'a> Space<'a> {
         let (mut input, output) = (Vector::Basis(j), Vector::Basis(j + 1));
         self.counts.matvecs += 1;
         if self.is_preconditioned() {
-            self.is_crowded &= j > 0;
+            self.is_overwritten &= j > 0;
             let z = match self.images {
                 Images::Stored => Vector::Preconditioned(j),
-                Images::Parked(last) if 2 * j + 1 < last && !self.is_crowded => {
+                Images::Parked(last) if 2 * j + 1 < last && !self.is_overwritten => {
                     Vector::Parked(last - j)
                 }
                 _ => Vector::Scratch,
             };
-            self.is_crowded = z == Vector::Scratch;
+            self.is_overwritten = z == Vector::Scratch;
             if self.precondition_for(input, z, Some(output)) {
                 return;
             }
@@ -249,7 +251,7 @@ impl<'a> Space<'a> {
 
     fn read_signal(&mut self, values: &[f64]) -> Result<(), Interrupt> {
         let signal = values[values.len() - 1];
-        self.is_watched = signal > 0.0;
+        self.may_be_stopped = signal > 0.0;
         self.stopped |= signal >= 1.0;
         if signal.is_nan() {
             Err(Interrupt::Failed)

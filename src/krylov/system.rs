@@ -24,12 +24,6 @@ pub(crate) enum Vector {
     Solution,
 }
 
-impl Vector {
-    /// The former name of `Working`.
-    #[allow(non_upper_case_globals)]
-    pub const Detour: Self = Self::Working;
-}
-
 /// Adjacent vectors of one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Block {

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 
 use crate::{
     krylov::{
-        arnoldi::{Arnoldi, Outlook},
+        arnoldi::{Arnoldi, StepContext},
         dense::{axpy, dot, norm},
         space::{Images, Space},
         system::Vector,
@@ -15,7 +15,7 @@ use crate::{
 const EPSILON: f64 = f64::EPSILON;
 
 /// Far from convergence and with no limit on drift, so that a variant that can look ahead does.
-const ALWAYS_AHEAD: Outlook = Outlook {
+const ALWAYS_AHEAD: StepContext = StepContext {
     may_look_ahead: true,
     block: 1,
     residual: 1.0,

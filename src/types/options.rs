@@ -12,17 +12,17 @@ pub(crate) const MAX_THREADS: usize = 1024;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// Steps per cycle. Default 5.
+    /// Iterations per restart cycle. Default 5.
     pub restart: usize,
     /// Stop at ‖b − Ax‖ ≤ `tolerance`·‖b‖, with ‖r₀‖ for ‖b‖ when b = 0. Default 1e-6.
     pub tolerance: f64,
     /// Or stop at ‖b − Ax‖ ≤ `absolute_tolerance`. Default 0.
     pub absolute_tolerance: f64,
-    /// Take at least this many steps, unless the solution is exact. Default 0.
+    /// Take at least this many iterations, unless the solution is exact. Default 0.
     pub min_iterations: usize,
-    /// Take at most this many steps. Default 1000.
+    /// Take at most this many iterations. Default 1000.
     pub max_iterations: usize,
-    /// Also require that the last step changed x by at most `tolerance`·‖x‖.
+    /// Also require that the last iteration changed x by at most `tolerance`·‖x‖.
     pub relative_change: bool,
     /// Give up once the average convergence factor settles above this. 0, the default, never does.
     pub convergence_factor: f64,
@@ -30,11 +30,11 @@ pub struct Options {
     pub skip_residual_check: bool,
     /// The Arnoldi process. `None` takes `LOWSYNC_VARIANT`, or else [`Variant::Auto`].
     pub variant: Option<Variant>,
-    /// Store the preconditioned vectors, so that the preconditioner may vary between steps.
+    /// Store the preconditioned vectors, so that the preconditioner may vary between iterations.
     pub flexible: bool,
-    /// Steps between convergence tests. A solve may overshoot by one less. Default 1.
+    /// Iterations between convergence tests. A solve may overshoot by one less. Default 1.
     pub pipeline_depth: usize,
-    /// Record Paige's ‖S‖₂ at every step, for one more sweep and reduction each.
+    /// Record Paige's ‖S‖₂ at every iteration, for one more pass over the basis and one reduction.
     pub track_orthogonality: bool,
     /// Where the basis lives. `None` takes `LOWSYNC_BACKEND`, or else [`BackendChoice::Auto`].
     pub backend: Option<BackendChoice>,
@@ -89,7 +89,7 @@ impl Options {
         check_tolerance(1, "convergence factor", self.convergence_factor)
     }
 
-    /// The most steps that one cycle can take.
+    /// The most iterations that one restart cycle can take.
     pub(crate) fn cycle_length(&self) -> usize {
         self.restart.min(self.max_iterations).max(1)
     }
@@ -160,9 +160,9 @@ pub(crate) use named_choices;
 named_choices! {
     /// How each new Krylov vector is orthogonalized: a trade between reductions and orthogonality.
     "variant", Variant {
-        /// `OneSync` steps, and `SStep` blocks in long cycles where they are safe. The default.
+        /// `OneSync`, with `SStep` blocks in long restart cycles where they are safe. The default.
         Auto = c"auto",
-        /// Modified Gram-Schmidt, as in hypre: j + 2 reductions in step j.
+        /// Modified Gram-Schmidt, as in hypre: j + 2 reductions in iteration j.
         Mgs = c"mgs",
         /// Classical Gram-Schmidt, once. Unstable, and here for comparison only.
         Cgs1 = c"cgs1",
@@ -174,11 +174,12 @@ named_choices! {
         OneSync = c"one-sync",
         /// Two projections with a lagged norm: two reductions.
         LaggedCgs2 = c"lagged-cgs2",
-        /// `Cgs2` with the second pass delayed by a step: one reduction.
+        /// `Cgs2` with the second pass delayed by an iteration: one reduction.
         Dcgs2 = c"dcgs2",
-        /// `OneSync` with the reduction hidden behind the next operator, and one sweep per step.
+        /// `OneSync` with the reduction hidden behind the next operator, and one pass over the
+        /// basis per iteration.
         Pipelined = c"pipelined",
-        /// Blocks of up to four steps, with one reduction and two sweeps each.
+        /// Blocks of up to four iterations, with one reduction and two passes over the basis each.
         SStep = c"s-step",
     }
 }

@@ -12,7 +12,7 @@ pub enum StopReason {
     Converged,
     /// The iteration limit was reached.
     IterationLimit,
-    /// A whole cycle did not reduce the residual.
+    /// Restart cycles no longer reduced the residual.
     Stagnation,
     /// The recurrence made progress that the true residual did not follow.
     AccuracyLimit,
@@ -49,7 +49,7 @@ impl StopReason {
             ),
             Self::Stagnation => (
                 c"stagnation",
-                c"a whole cycle made no progress; try a longer restart or a stronger \
+                c"a whole restart cycle made no progress; try a longer restart or a stronger \
                   preconditioner, and if the matrix is singular, check that b is in its range",
             ),
             Self::AccuracyLimit => (
@@ -100,7 +100,7 @@ impl fmt::Display for StopReason {
 pub struct Report {
     /// Why it ended.
     pub reason: StopReason,
-    /// Steps taken.
+    /// Iterations taken.
     pub iterations: usize,
     /// Restart cycles begun.
     pub cycles: usize,
@@ -166,7 +166,7 @@ pub struct Counts {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Times {
-    /// Local sweeps over the basis and other vectors.
+    /// Local passes over the basis and other vectors.
     pub orthogonalization: Duration,
     /// Starting and waiting for reductions.
     pub reductions: Duration,
@@ -178,14 +178,15 @@ pub struct Times {
     pub total: Duration,
 }
 
-/// The state after one step, or at the start.
+/// The state after one iteration, or at the start.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Steps so far.
+    /// Iterations so far.
     pub iteration: usize,
     /// The recurrence's estimate of the relative residual.
     pub residual: f64,
-    /// Paige's ‖S‖₂ for this cycle's basis, from 0 (orthonormal) to 1 (dependent), if tracked.
+    /// Paige's ‖S‖₂ for this restart cycle's basis, from 0 (orthonormal) to 1 (dependent), if
+    /// tracked.
     pub orthogonality_loss: Option<f64>,
 }

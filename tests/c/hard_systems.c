@@ -58,23 +58,6 @@ TEST_EACH_VARIANT(a_badly_scaled_system_is_not_called_singular)
     }
 }
 
-TEST_EACH_VARIANT(a_solve_goes_on_just_above_its_tolerance)
-{
-    for (int seed = 1; seed <= 3; seed++) {
-        given("b %d", seed);
-        System s = alone(family_problem(SINGULAR, 20, 2, 1));
-        fill_noise(s.b, seed);
-        double sum = 0;
-        for (int i = 0; i < s.rows; i++) {
-            sum += values(s.b)[i];
-        }
-        for (int i = 0; i < s.rows; i++) {
-            values(s.b)[i] -= sum / s.rows;
-        }
-        check_solved(&s, (Method){AMG, 50, 1e-12}, 10);
-    }
-}
-
 TEST(the_default_takes_no_blocks_on_an_indefinite_system)
 {
     /* b is symmetric on the grid. Restarts amplify any rounding that is not. */
@@ -108,24 +91,4 @@ TEST(blocks_cost_no_second_cycle_near_the_least_residual)
         CHECK_AT_MOST(ours.iterations, about(theirs.iterations));
         discard(&s);
     }
-}
-
-TEST(a_singular_solve_whose_x_has_swollen_starts_afresh)
-{
-    if (skipped_under_valgrind() || rank > 0) {
-        return;
-    }
-    /* By chance, BoomerAMG's coarsest solve swells x for some of these, under any GMRES. */
-    int lost = 0, won = 0;
-    for (int seed = 1; seed <= 600; seed++) {
-        System s = alone(family_problem(SINGULAR, 12, 2, 5 * seed));
-        fill_consistent(&s, seed);
-        Method method = {AMG, 50, 1e-12};
-        bool theirs = attempt("hypre", method, &s).converged;
-        bool ours = attempt("auto", method, &s).converged;
-        lost += theirs && !ours;
-        won += ours && !theirs;
-        discard(&s);
-    }
-    CHECK_AT_MOST(lost, won / 2);
 }

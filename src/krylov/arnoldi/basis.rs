@@ -48,7 +48,7 @@ impl Basis {
 
     /// Makes a unit vector of column j, which came from elsewhere. Stored columns stay near norm 1,
     /// so that their dots cannot overflow.
-    pub(super) fn adopt(&mut self, space: &mut Space, j: usize, norm: f64) {
+    pub(super) fn set_unit_vector(&mut self, space: &mut Space, j: usize, norm: f64) {
         let unit = power_of_two(norm);
         space.update(Block::EMPTY, Vector::Basis(j), &[1.0 / unit]);
         self.scales[j] = 1.0;
@@ -175,7 +175,7 @@ impl Basis {
     }
 
     /// Stores Q·y, unscaled, in column 0. That ends the cycle.
-    pub(super) fn collapse(&mut self, space: &mut Space, y: &[f64]) {
+    pub(super) fn combine_into_first(&mut self, space: &mut Space, y: &[f64]) {
         let c = &mut self.coefficients[..y.len()];
         (0..y.len()).for_each(|i| c[i] = y[i] * self.scales[i]);
         c.rotate_left(1);

@@ -57,7 +57,7 @@ impl Factorization {
     }
 
     pub fn start(&mut self, space: &mut Space, beta: f64) {
-        self.basis.adopt(space, 0, beta);
+        self.basis.set_unit_vector(space, 0, beta);
         (self.unit, self.overlap, self.steps, self.closed) = (1.0, 0.0, 0, 0);
         self.span = (f64::INFINITY, 0.0);
     }

@@ -1,6 +1,6 @@
 //! When `pipelined` looks ahead. Every input is a reduced value, so all ranks agree.
 
-use super::{Factorization, Outlook, drift::Drift};
+use super::{Factorization, StepContext, drift::Drift};
 
 /// The share of the threshold that drift may add to the true residual.
 const DRIFT_SHARE: f64 = 1e-2;
@@ -47,7 +47,7 @@ impl LookAhead {
 
     /// Whether step j should look ahead. It is settled before the operator runs, with the estimated
     /// γ, so that no result is thrown away.
-    pub fn decide(&mut self, f: &Factorization, j: usize, o: &Outlook) -> bool {
+    pub fn decide(&mut self, f: &Factorization, j: usize, o: &StepContext) -> bool {
         if self.carries_image {
             let error = self.drift.error(j, f.hessenberg[j - 1][j]);
             let allowed = DRIFT_SHARE * o.threshold.max(f64::EPSILON);

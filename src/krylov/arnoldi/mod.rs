@@ -33,7 +33,7 @@ use crate::{
 type Step = Result<(), Interrupt>;
 
 /// What the restart loop knows before a step. Residuals are relative to the cycle's first.
-pub(crate) struct Outlook {
+pub(crate) struct StepContext {
     /// Whether another step can follow, with a preconditioner that is linear.
     pub may_look_ahead: bool,
     /// The steps to take at once. More than one needs [`Arnoldi::switch_to_blocks`].
@@ -74,10 +74,10 @@ impl Arnoldi {
         self.blocks = None;
     }
 
-    pub fn step(&mut self, space: &mut Space, outlook: &Outlook) -> Step {
+    pub fn step(&mut self, space: &mut Space, context: &StepContext) -> Step {
         let (f, ahead) = (&mut self.factorization, &mut self.look_ahead);
         if let Some(blocks) = &mut self.blocks {
-            return blocks.step(f, space, outlook.block);
+            return blocks.step(f, space, context.block);
         }
         let j = f.begin_step();
         match self.variant {
@@ -89,7 +89,7 @@ impl Arnoldi {
             Variant::LaggedCgs2 => lagged_cgs2::step(f, space, j),
             Variant::Dcgs2 => dcgs2::step(f, space, j),
             Variant::Pipelined => {
-                let look = ahead.decide(f, j, outlook);
+                let look = ahead.decide(f, j, context);
                 pipelined::step(f, ahead, space, j, look)
             }
         }
@@ -129,12 +129,12 @@ impl Arnoldi {
     }
 
     /// Stores Q₊·y in column 0, which ends the cycle.
-    pub fn collapse(&mut self, space: &mut Space, y: &mut [f64]) {
+    pub fn combine_into_first(&mut self, space: &mut Space, y: &mut [f64]) {
         // q₀ is v₀, even before T has a column.
         if self.is_in_blocks() && y.len() > 1 {
             self.factorization.lower.solve(y);
         }
-        self.factorization.basis.collapse(space, y);
+        self.factorization.basis.combine_into_first(space, y);
     }
 
     /// Qᵀr in a cycle of blocks, for an r of this norm in the column behind Q, which it spoils.

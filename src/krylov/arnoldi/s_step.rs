@@ -139,7 +139,7 @@ pub(super) fn coordinates(
     out: &mut [f64],
 ) -> Step {
     let j = out.len();
-    f.basis.adopt(space, j, norm);
+    f.basis.set_unit_vector(space, j, norm);
     match f.basis.measure(space, 0..j, j..j + 1) {
         // The dots are whole, and the restart loop sees the request.
         Ok(()) | Err(Interrupt::Stopped) => {}

@@ -1,8 +1,13 @@
-//! From a cycle to the next iterate. Only this file writes the caller's x.
+//! From a restart cycle to the next iterate. Only this file writes the caller's x.
 //!
-//! The caller's x is the best iterate so far. A cycle that fails to improve it may still lead
-//! somewhere: on a badly scaled system the next one removes its rounding errors. So the solve goes
-//! on from that iterate as hypre does, on a *detour* that leaves x alone.
+//! Three vectors take part:
+//!
+//! - `Solution` is the caller's x, and always the best iterate so far.
+//! - `Candidate` is the cycle's iterate, until its true residual is known.
+//! - `Working` is a candidate that did not beat x. The next cycle starts from it, as hypre's would,
+//!   because on a badly scaled system that cycle removes its rounding errors.
+//!
+//! Whichever way a cycle ends, basis column 0 then holds the residual that [`Start`] names.
 
 use super::Solve;
 use crate::krylov::{space::Interrupt, system::Vector};
@@ -11,208 +16,248 @@ use crate::krylov::{space::Interrupt, system::Vector};
 pub(super) const GAP: f64 = 2.0;
 
 /// An iterate that may be mostly rounding error must cut the residual to this share of its rival's.
-const CLEAR_GAIN: f64 = 0.99;
+const CLEARLY_BELOW: f64 = 0.99;
 
-/// What the next cycle starts from. Column 0 holds the residual whose norm is given.
+/// What the next cycle starts from, with the norm of the residual in column 0.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Origin {
+pub(super) enum Start {
     /// x, with its true residual.
     Best,
     /// x, with the residual that the recurrence gives.
-    Carried(f64),
+    Recurrence(f64),
     /// `Vector::Working`, with its true residual.
-    Detour(f64),
+    Working(f64),
 }
 
+/// The ways to end a cycle.
 impl Solve<'_> {
-    /// The iterate that the cycle starts from, and its residual norm.
-    pub(super) fn origin(&self) -> (Vector, f64) {
-        match self.origin {
-            Origin::Best => (Vector::Solution, self.residual),
-            Origin::Carried(residual) => (Vector::Solution, residual),
-            Origin::Detour(residual) => (Vector::Working, residual),
-        }
-    }
-
-    pub(super) fn is_on_detour(&self) -> bool {
-        matches!(self.origin, Origin::Detour(_))
-    }
-
-    /// Puts the true residual of x in column 0, unless it is there.
-    pub(super) fn return_to_best(&mut self) {
-        if std::mem::replace(&mut self.origin, Origin::Best) != Origin::Best {
-            self.space.residual(Vector::Solution, 0);
-        }
-    }
-
-    /// Begins a detour from a speck of x, so that each fresh start rounds in its own way.
-    pub(super) fn start_afresh(&mut self) -> Result<(), Interrupt> {
-        let (space, speck) = (&mut self.space, 1e-6 / self.cycles as f64);
-        space.update(Vector::Solution, Vector::Working, &[speck, 0.0]);
-        space.residual(Vector::Working, 0);
-        let share = space.share(Vector::Basis(0));
-        let norms = space.norms([share]);
-        self.origin = Origin::Detour(norms.map_or(f64::NAN, |[norm]| norm));
-        norms.map(drop)
-    }
-
-    /// `Vector::Candidate` = the origin + M⁻¹·Q·y.
-    pub(super) fn build_candidate(&mut self) {
-        let origin = self.origin().0;
-        let y = self.work.least_squares.solve();
-        self.work.arnoldi.basis().expand(&mut self.space, y);
-        self.space.update(origin, Vector::Candidate, &[1.0, 1.0]);
-    }
-
-    /// Puts the recurrence's residual in column 0, which ends the basis.
-    fn carry_residual(&mut self) {
-        let residual = self.work.least_squares.residual_vector();
-        self.work.arnoldi.collapse(&mut self.space, residual);
-    }
-
-    /// Puts the candidate's true residual in column j, and returns the norm.
-    fn judge_candidate(&mut self, j: usize) -> Result<f64, Interrupt> {
-        let space = &mut self.space;
-        space.residual(Vector::Candidate, j);
-        // The norm of x shows an infinity that an empty column of A would hide.
-        let shares = [Vector::Basis(j), Vector::Candidate].map(|v| space.share(v));
-        Ok(space.norms(shares)?[0])
-    }
-
-    /// As [`judge_candidate`](Self::judge_candidate), behind the basis. A cycle of blocks ends
-    /// with more rounding than `one-sync`, some of it in directions that only a whole cycle finds.
-    /// If that misses the threshold, one step of refinement removes it while the basis still stands.
-    fn judge_and_refine(&mut self) -> Result<f64, Interrupt> {
+    /// Moves to the cycle's iterate, and returns its true residual norm. With `prefers_recurrence`,
+    /// the next cycle starts from the recurrence's residual, as long as that is near the true one.
+    pub(super) fn advance_checked(&mut self, prefers_recurrence: bool) -> Result<f64, Interrupt> {
         let len = self.work.least_squares.len();
-        let plain = self.judge_candidate(len)?;
-        if !self.may_refine() || plain <= self.rule.threshold {
-            return Ok(plain);
-        }
-        let (space, work) = (&mut self.space, &mut *self.work);
-        let change = work
-            .least_squares
-            .solve_for(|rhs| work.arnoldi.coordinates(space, plain, rhs))?;
-        space.copy(Vector::Candidate, Vector::Working);
-        work.arnoldi.basis().expand(space, change);
-        space.update(Vector::Working, Vector::Candidate, &[1.0, 1.0]);
-        let refined = self.judge_candidate(len)?;
-        if refined < plain {
-            return Ok(refined);
-        }
-        self.space.copy(Vector::Working, Vector::Candidate);
-        self.space.residual(Vector::Candidate, len);
-        Ok(plain)
+        let safe = match self.is_behind_best() {
+            true => len,
+            false => self.work.least_squares.safe_len(),
+        };
+        self.build_candidate();
+        let residual = match safe < len {
+            true => self.take_all_or_safe_columns(safe),
+            false => self.take_all_columns(prefers_recurrence),
+        };
+        residual.inspect_err(|_| self.start_from_best())
     }
 
+    /// Takes the cycle's iterate if it is finite, with the residual that the recurrence gives.
+    pub(super) fn advance_unchecked(&mut self) -> Result<(), Interrupt> {
+        if self.work.least_squares.len() > 0 {
+            self.build_candidate();
+            let share = self.space.share(Vector::Candidate);
+            let is_finite = self.space.norms([share]);
+            is_finite.inspect_err(|_| self.start_from_best())?;
+            self.accept(Vector::Candidate, self.work.least_squares.residual());
+            self.checked = false;
+        }
+        self.form_recurrence_residual();
+        Ok(())
+    }
+
+    /// Leaves x as it was, and turns the first basis vector back into the residual.
+    pub(super) fn drop_cycle(&mut self) {
+        let arnoldi = &mut self.work.arnoldi;
+        arnoldi.combine_into_first(&mut self.space, &mut [self.residual]);
+    }
+
+    /// Goes on from a millionth of x. From 0, the solve would round just as it did before.
+    pub(super) fn start_over(&mut self) -> Result<(), Interrupt> {
+        let factors = [1e-6, 0.0];
+        self.space
+            .update(Vector::Solution, Vector::Working, &factors);
+        let residual = self.measure_residual(Vector::Working);
+        self.start = Start::Working(residual.inspect_err(|_| self.start_from_best())?);
+        Ok(())
+    }
+
+    /// Makes x the start, with its true residual in column 0.
+    pub(super) fn return_to_best(&mut self) {
+        if self.start != Start::Best {
+            self.start_from_best();
+        }
+    }
+}
+
+/// The choice of the iterate, once `Vector::Candidate` holds that of all columns.
+impl Solve<'_> {
+    fn take_all_columns(&mut self, prefers_recurrence: bool) -> Result<f64, Interrupt> {
+        // The true residual goes to the first column that is no longer needed.
+        let (column, residual) = if prefers_recurrence {
+            self.form_recurrence_residual();
+            (1, self.measure_candidate(1)?)
+        } else if self.may_refine() {
+            (self.work.least_squares.len(), self.measure_and_refine()?)
+        } else {
+            (0, self.measure_candidate(0)?)
+        };
+        let rival = match self.is_behind_best() {
+            true => CLEARLY_BELOW * self.residual,
+            false => self.residual,
+        };
+        let is_accepted = self.accept_or_keep_working(residual, rival);
+
+        let estimate = self.work.least_squares.residual();
+        if prefers_recurrence && is_accepted && residual <= GAP * estimate {
+            self.start = Start::Recurrence(estimate);
+        } else {
+            self.move_residual_from(column);
+        }
+        Ok(residual)
+    }
+
+    /// The columns after the first `safe` may add more rounding than they gain. True residuals
+    /// decide, which keeps x bounded where b is outside the range of a singular matrix.
+    fn take_all_or_safe_columns(&mut self, safe: usize) -> Result<f64, Interrupt> {
+        let (column, old) = (self.work.least_squares.len(), self.residual);
+        let with_all = match self.measure_and_refine() {
+            Err(Interrupt::NonFinite) if safe > 0 => f64::INFINITY,
+            residual => residual?,
+        };
+        let expected_with_safe = self.work.least_squares.residual_after(safe);
+        let rival = CLEARLY_BELOW * expected_with_safe.min(old);
+        if self.accept_or_keep_working(with_all, rival) || safe == 0 {
+            self.move_residual_from(column);
+            return Ok(with_all);
+        }
+
+        // `Vector::Working` holds the iterate of all columns. Try that of the safe ones.
+        self.start = Start::Best;
+        self.work.least_squares.truncate(safe);
+        self.build_candidate();
+        let with_safe = self.measure_candidate(0)?;
+        if with_safe < old {
+            self.accept(Vector::Candidate, with_safe);
+        }
+
+        if with_all < CLEARLY_BELOW * self.residual {
+            self.accept(Vector::Working, with_all);
+        } else if with_safe < CLEARLY_BELOW * old {
+            return Ok(with_safe);
+        } else if with_all.is_finite() {
+            // Neither made clear progress, so go on as hypre would.
+            self.start = Start::Working(with_all);
+        } else {
+            self.start_from_best();
+            return Ok(self.residual);
+        }
+        self.move_residual_from(column);
+        Ok(with_all)
+    }
+
+    /// Makes the candidate x if it beats `rival` or converges, and says whether it did. Otherwise
+    /// the candidate becomes the working iterate.
+    fn accept_or_keep_working(&mut self, residual: f64, rival: f64) -> bool {
+        let converges = residual < self.residual && residual <= self.rule.threshold;
+        let is_accepted = residual < rival || converges;
+        if is_accepted {
+            self.accept(Vector::Candidate, residual);
+        } else {
+            self.space.copy(Vector::Candidate, Vector::Working);
+            self.start = Start::Working(residual);
+        }
+        is_accepted
+    }
+
+    /// A cycle of blocks ends with more rounding than `one-sync`, some of it in directions that only
+    /// a whole cycle finds. One step of iterative refinement removes it while the basis still stands.
     fn may_refine(&self) -> bool {
         let work = &self.work;
         work.arnoldi.is_in_blocks() && work.least_squares.residual() <= self.rule.threshold
     }
 
+    /// Measures the candidate in the column behind the basis, and refines it if that may help.
+    fn measure_and_refine(&mut self) -> Result<f64, Interrupt> {
+        let column = self.work.least_squares.len();
+        let plain = self.measure_candidate(column)?;
+        if !self.may_refine() || plain <= self.rule.threshold {
+            return Ok(plain);
+        }
+        let (space, work) = (&mut self.space, &mut *self.work);
+        let correction = work
+            .least_squares
+            .solve_for(|rhs| work.arnoldi.coordinates(space, plain, rhs))?;
+        space.copy(Vector::Candidate, Vector::Working);
+        work.arnoldi.basis().expand(space, correction);
+        space.update(Vector::Working, Vector::Candidate, &[1.0, 1.0]);
+        let refined = self.measure_candidate(column)?;
+        if refined < plain {
+            return Ok(refined);
+        }
+        self.space.copy(Vector::Working, Vector::Candidate);
+        self.space.residual(Vector::Candidate, column);
+        Ok(plain)
+    }
+}
+
+/// The moves that all of those are made of.
+impl Solve<'_> {
+    /// The iterate that the cycle starts from, and its residual norm.
+    pub(super) fn start(&self) -> (Vector, f64) {
+        match self.start {
+            Start::Best => (Vector::Solution, self.residual),
+            Start::Recurrence(residual) => (Vector::Solution, residual),
+            Start::Working(residual) => (Vector::Working, residual),
+        }
+    }
+
+    /// Whether the solve goes on from an iterate that did not beat x.
+    pub(super) fn is_behind_best(&self) -> bool {
+        matches!(self.start, Start::Working(_))
+    }
+
+    /// `Vector::Candidate` = the start + M⁻¹·Q·y.
+    pub(super) fn build_candidate(&mut self) {
+        let start = self.start().0;
+        let y = self.work.least_squares.solve();
+        self.work.arnoldi.basis().expand(&mut self.space, y);
+        self.space.update(start, Vector::Candidate, &[1.0, 1.0]);
+    }
+
+    /// Puts the true residual of `iterate` in column 0, and returns its norm.
+    pub(super) fn measure_residual(&mut self, iterate: Vector) -> Result<f64, Interrupt> {
+        self.space.residual(iterate, 0);
+        let share = self.space.share(Vector::Basis(0));
+        Ok(self.space.norms([share])?[0])
+    }
+
+    /// Puts the candidate's true residual in `column`, and returns its norm.
+    fn measure_candidate(&mut self, column: usize) -> Result<f64, Interrupt> {
+        let space = &mut self.space;
+        space.residual(Vector::Candidate, column);
+        // The norm of x also shows an infinity that an empty column of A would hide.
+        let shares = [Vector::Basis(column), Vector::Candidate].map(|v| space.share(v));
+        let [residual, size] = space.norms(shares)?;
+        self.iterate_norm = size;
+        Ok(residual)
+    }
+
+    /// Puts the recurrence's residual in column 0, which destroys the basis.
+    fn form_recurrence_residual(&mut self) {
+        let residual = self.work.least_squares.residual_vector();
+        let arnoldi = &mut self.work.arnoldi;
+        arnoldi.combine_into_first(&mut self.space, residual);
+    }
+
+    fn move_residual_from(&mut self, column: usize) {
+        if column > 0 {
+            self.space.copy(Vector::Basis(column), Vector::Basis(0));
+        }
+    }
+
     fn accept(&mut self, iterate: Vector, residual: f64) {
-        (self.residual, self.origin) = (residual, Origin::Best);
+        (self.residual, self.start) = (residual, Start::Best);
         self.space.copy(iterate, Vector::Solution);
     }
 
-    /// Moves to the cycle's iterate, and returns its true residual norm. If `carries`, the next
-    /// cycle starts from the recurrence's residual, as long as that is near the true one.
-    pub(super) fn advance_checked(&mut self, carries: bool) -> Result<f64, Interrupt> {
-        let len = self.work.least_squares.len();
-        let safe = match self.is_on_detour() {
-            true => len,
-            false => self.work.least_squares.safe_len(),
-        };
-        self.build_candidate();
-        let advanced = match safe < len {
-            true => self.weigh_against(safe),
-            false => self.take_whole(carries),
-        };
-        if advanced.is_err() {
-            self.origin = Origin::Best;
-            self.space.residual(Vector::Solution, 0);
-        }
-        advanced
-    }
-
-    fn take_whole(&mut self, carries: bool) -> Result<f64, Interrupt> {
-        let (place, whole) = if carries {
-            self.carry_residual();
-            (1, self.judge_candidate(1)?)
-        } else if self.may_refine() {
-            (self.work.least_squares.len(), self.judge_and_refine()?)
-        } else {
-            (0, self.judge_candidate(0)?)
-        };
-        let margin = if self.is_on_detour() { CLEAR_GAIN } else { 1.0 };
-        self.settle(whole, margin * self.residual);
-
-        let estimate = self.work.least_squares.residual();
-        if carries && self.origin == Origin::Best && whole <= GAP * estimate {
-            self.origin = Origin::Carried(estimate);
-        } else if place > 0 {
-            self.space.copy(Vector::Basis(place), Vector::Basis(0));
-        }
-        Ok(whole)
-    }
-
-    /// Makes the candidate x if it converges or beats `rival`, and a detour otherwise.
-    fn settle(&mut self, residual: f64, rival: f64) {
-        if residual < rival || (residual < self.residual && residual <= self.rule.threshold) {
-            self.accept(Vector::Candidate, residual);
-        } else {
-            self.space.copy(Vector::Candidate, Vector::Working);
-            self.origin = Origin::Detour(residual);
-        }
-    }
-
-    /// Lets true residuals choose between the whole cycle and its first `safe` columns. That keeps
-    /// x bounded where b is outside the range of a singular matrix.
-    fn weigh_against(&mut self, safe: usize) -> Result<f64, Interrupt> {
-        // The safe columns must outlast the trial of all, whose residual thus goes behind them.
-        let (place, best) = (self.work.least_squares.len(), self.residual);
-        let whole = match self.judge_and_refine() {
-            Err(Interrupt::NonFinite) if safe > 0 => f64::INFINITY,
-            outcome => outcome?,
-        };
-        let promised = self.work.least_squares.residual_after(safe);
-        self.settle(whole, CLEAR_GAIN * promised.min(best));
-
-        if self.is_on_detour() && safe > 0 {
-            self.origin = Origin::Best;
-            self.work.least_squares.truncate(safe);
-            self.build_candidate();
-            let cautious = self.judge_candidate(0)?;
-            if cautious < best {
-                self.accept(Vector::Candidate, cautious);
-            }
-            if whole < CLEAR_GAIN * self.residual {
-                self.accept(Vector::Working, whole);
-            } else if cautious < CLEAR_GAIN * best {
-                return Ok(cautious);
-            } else if whole.is_finite() {
-                self.origin = Origin::Detour(whole);
-            } else {
-                self.space.residual(Vector::Solution, 0);
-                return Ok(self.residual);
-            }
-        }
-        self.space.copy(Vector::Basis(place), Vector::Basis(0));
-        Ok(whole)
-    }
-
-    /// Takes the cycle's x if it is finite, with the residual that the recurrence gives.
-    pub(super) fn advance_unchecked(&mut self) -> Result<(), Interrupt> {
-        if self.work.least_squares.len() > 0 {
-            self.build_candidate();
-            let share = self.space.share(Vector::Candidate);
-            if let Err(interrupt) = self.space.norms([share]) {
-                self.space.residual(Vector::Solution, 0);
-                return Err(interrupt);
-            }
-            self.accept(Vector::Candidate, self.work.least_squares.residual());
-            self.checked = false;
-        }
-        self.carry_residual();
-        Ok(())
+    fn start_from_best(&mut self) {
+        self.start = Start::Best;
+        self.space.residual(Vector::Solution, 0);
     }
 }

@@ -1,10 +1,10 @@
 //! How many steps the next block of `s-step` or `auto` takes.
 //!
-//! A block is a bet that its powers stay independent, and that the solve does not converge inside
-//! it. The last few steps give the odds. All inputs are reduced values, so the ranks agree.
+//! A block pays only if its powers stay independent, and the solve does not converge inside it.
+//! The last few steps predict both. All inputs are reduced values, so the ranks agree.
 
 use crate::{
-    krylov::{arnoldi::Outlook, dense::norm, system::Sweep},
+    krylov::{arnoldi::StepContext, dense::norm, system::Sweep},
     types::{Options, Variant},
 };
 
@@ -31,7 +31,7 @@ const LONG_SOLVE: usize = 24;
 
 /// With a preconditioner it first watches this many steps. They are cheap to orthogonalize, and a
 /// badly scaled operator may show itself only after some.
-const WATCHED: usize = 16;
+const SINGLE_FIRST: usize = 16;
 
 pub(super) struct BlockSize {
     is_auto: bool,
@@ -40,8 +40,8 @@ pub(super) struct BlockSize {
     wanted: usize,
     /// The single steps that must still come first.
     wait: usize,
-    /// A lost bet wastes applications of a preconditioner, and not just products.
-    is_wary: bool,
+    /// A block that is cut short then wastes applications of a preconditioner, and not just products.
+    is_preconditioned: bool,
     cancellation: f64,
     /// The largest ‖op·v‖ of a unit vector so far.
     operator_norm: f64,
@@ -68,11 +68,11 @@ impl BlockSize {
             is_possible: is_wanted && !is_stepwise && options.pipeline_depth == 1,
             wanted: if is_auto { LONG_SOLVE } else { 0 },
             wait: if is_auto && is_preconditioned {
-                WATCHED
+                SINGLE_FIRST
             } else {
                 0
             },
-            is_wary: is_preconditioned,
+            is_preconditioned,
             cancellation: CANCELLATION,
             operator_norm: 0.0,
             novelties: [0.0; MEMORY],
@@ -106,17 +106,23 @@ impl BlockSize {
 
     /// Restarts on an indefinite operator amplify rounding in directions that b lacks, and then
     /// take steps to remove it. Blocks round more, so `auto` gives them up.
-    pub fn beware_of_noise(&mut self) {
+    pub fn note_indefinite(&mut self) {
         self.is_possible &= !self.is_auto;
     }
 
-    /// A block was cut short, so the bets were too bold.
-    pub fn regret(&mut self) {
+    /// A block was cut short, so later ones may cancel less.
+    pub fn note_cut_block(&mut self) {
         self.cancellation /= 10.0;
     }
 
     /// `room` is the steps left in the cycle, and `allowance` those left in the solve.
-    pub fn choose(&mut self, o: &Outlook, condition: f64, room: usize, allowance: usize) -> usize {
+    pub fn choose(
+        &mut self,
+        o: &StepContext,
+        condition: f64,
+        room: usize,
+        allowance: usize,
+    ) -> usize {
         let least = |recent: [f64; MEMORY]| recent.into_iter().fold(f64::INFINITY, f64::min);
         let rate = least(self.rates).min(o.rate);
         let after = |steps: usize| o.residual * rate.powi(steps as i32);
@@ -125,7 +131,7 @@ impl BlockSize {
         if !self.is_possible || !is_long || !(1.0 / RANGE..RANGE).contains(&self.operator_norm) {
             return 1;
         }
-        let (novelty, margin) = match self.is_wary {
+        let (novelty, margin) = match self.is_preconditioned {
             true => (least(self.novelties).min(self.least_novelty), 10.0),
             false => (least(self.novelties), 1.0),
         };

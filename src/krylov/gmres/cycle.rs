@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{Change, Solve};
-use crate::krylov::{arnoldi::Outlook, dense::axpy, space::Interrupt, system::Vector};
+use crate::krylov::{arnoldi::StepContext, dense::axpy, space::Interrupt, system::Vector};
 use crate::types::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +20,18 @@ pub(super) enum CycleEnd {
     Stopped,
 }
 
-type Verdict = Result<Option<CycleEnd>, Interrupt>;
+impl CycleEnd {
+    /// Whether the cycle had no direction left to take.
+    pub fn is_exhausted(self) -> bool {
+        matches!(self, Self::Breakdown | Self::Singular)
+    }
+}
+
+type MaybeEnd = Result<Option<CycleEnd>, Interrupt>;
 
 impl Solve<'_> {
     pub(super) fn cycle(&mut self) -> Result<CycleEnd, Interrupt> {
-        let (options, beta, first) = (self.options, self.origin().1, self.iterations);
+        let (options, beta, first) = (self.options, self.start().1, self.iterations);
         let allowance = options.max_iterations - first;
         let length = options.restart.min(allowance);
         self.start_cycle(beta);
@@ -33,7 +40,7 @@ impl Solve<'_> {
         let (mut expected, mut rate) = (beta, 1.0);
         while self.work.arnoldi.steps() < length {
             let (done, work) = (self.work.arnoldi.steps(), &mut *self.work);
-            let mut outlook = Outlook {
+            let mut context = StepContext {
                 may_look_ahead: done + 1 < length && !self.space.is_flexible(),
                 block: 1,
                 residual: expected / beta,
@@ -41,31 +48,31 @@ impl Solve<'_> {
                 threshold: self.rule.threshold / beta,
                 sigma_min: work.least_squares.sigma_min(),
             };
-            if self.trusts_shortcuts && work.arnoldi.can_take_blocks() {
+            if self.allows_shortcuts && work.arnoldi.can_take_blocks() {
                 let (condition, room) = (work.least_squares.condition(), length - done);
-                outlook.block = self
+                context.block = self
                     .blocks
-                    .choose(&outlook, condition, room, allowance - done);
+                    .choose(&context, condition, room, allowance - done);
             }
-            if outlook.block > 1 && work.arnoldi.switch_to_blocks() {
+            if context.block > 1 && work.arnoldi.switch_to_blocks() {
                 let columns = (0..).map_while(|j| work.arnoldi.column(j));
                 work.least_squares.redo(columns);
             }
 
             self.space
                 .adapt(first + done + 1, expected / self.rule.scale);
-            let step = work.arnoldi.step(&mut self.space, &outlook);
+            let step = work.arnoldi.step(&mut self.space, &context);
             let steps = work.arnoldi.steps();
-            if steps < done + outlook.block {
-                self.blocks.regret();
+            if steps < done + context.block {
+                self.blocks.note_cut_block();
             }
             if step.is_ok() && steps < length && steps % options.pipeline_depth != 0 {
                 continue;
             }
-            if let Some(end) = self.absorb(step)? {
+            if let Some(end) = self.take_columns(step)? {
                 return Ok(end);
             }
-            match self.anticipate(first + steps, steps == length)? {
+            match self.close_if_ending(first + steps, steps == length)? {
                 ControlFlow::Break(end) => return Ok(end),
                 ControlFlow::Continue(now) => (expected, rate) = (now, now / expected),
             }
@@ -74,7 +81,7 @@ impl Solve<'_> {
     }
 
     fn start_cycle(&mut self, beta: f64) {
-        let variant = match self.trusts_shortcuts {
+        let variant = match self.allows_shortcuts {
             true => self.variant,
             false => Variant::OneSync,
         };
@@ -88,32 +95,32 @@ impl Solve<'_> {
 
     /// Closes the open column now if the cycle may end with it. Left to the next step, that would
     /// be seen one operator too late. Goes on with the residual that is expected after it.
-    fn anticipate(
+    fn close_if_ending(
         &mut self,
         iteration: usize,
         is_last: bool,
     ) -> Result<ControlFlow<CycleEnd, f64>, Interrupt> {
         let work = &mut *self.work;
-        let is_spent = work.arnoldi.is_dependent() && !self.rule.wants_all_steps();
+        let is_dependent = work.arnoldi.is_dependent() && !self.rule.has_no_threshold();
         if let Some(column) = work.arnoldi.open_column() {
             let predicted = work.least_squares.predict(column);
             let may_end = predicted == 0.0 || self.rule.is_promising(predicted, iteration);
-            if !(is_last || is_spent || may_end) {
+            if !(is_last || is_dependent || may_end) {
                 return Ok(ControlFlow::Continue(predicted));
             }
             let closed = work.arnoldi.close(&mut self.space);
-            if let Some(end) = self.absorb(closed)? {
+            if let Some(end) = self.take_columns(closed)? {
                 return Ok(ControlFlow::Break(end));
             }
         }
-        Ok(match is_spent {
+        Ok(match is_dependent {
             true => ControlFlow::Break(CycleEnd::Breakdown),
             false => ControlFlow::Continue(self.work.least_squares.residual()),
         })
     }
 
     /// Counts the columns that `step` left complete, and tests whether the cycle ends here.
-    fn absorb(&mut self, step: Result<(), Interrupt>) -> Verdict {
+    fn take_columns(&mut self, step: Result<(), Interrupt>) -> MaybeEnd {
         let forced = match step {
             Ok(()) => None,
             Err(Interrupt::Breakdown) => Some(CycleEnd::Breakdown),
@@ -135,7 +142,7 @@ impl Solve<'_> {
             self.blocks
                 .observe(column, work.arnoldi.novelty(j), residual / before);
             if work.least_squares.shows_indefinite() {
-                self.blocks.beware_of_noise();
+                self.blocks.note_indefinite();
             }
             let is_due = self.options.pipeline_depth == 1 || work.arnoldi.column(j + 1).is_none();
 

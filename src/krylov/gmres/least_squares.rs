@@ -4,10 +4,10 @@ use super::condition::SmallestSingularValue;
 use crate::krylov::dense::{Hessenberg, norm, zeros};
 
 /// Beyond this condition number, y could overflow.
-const HOPELESS: f64 = 1e100;
+const OVERFLOWING: f64 = 1e100;
 
 /// Beyond this one, the estimate means little. The system may be singular, or just badly scaled.
-const SUSPECT: f64 = 1e14;
+const ILL_CONDITIONED: f64 = 1e14;
 
 pub(super) struct LeastSquares {
     /// The triangular factor of H.
@@ -65,7 +65,7 @@ impl LeastSquares {
     }
 
     pub fn is_ill_conditioned(&self) -> bool {
-        self.sigma_min() <= self.largest / SUSPECT
+        self.sigma_min() <= self.largest / ILL_CONDITIONED
     }
 
     /// Whether the newest column shows that the operator is not definite. The cosines have the signs
@@ -108,7 +108,7 @@ impl LeastSquares {
         let diagonal = a.hypot(b);
         self.largest = column.iter().fold(self.largest, |m, h| m.max(h.abs()));
         self.sigma_min.push(&self.r[j][..j], diagonal);
-        if self.sigma_min() <= self.largest / HOPELESS {
+        if self.sigma_min() <= self.largest / OVERFLOWING {
             return false;
         }
         (self.r[j][j], self.drifts[j]) = (diagonal, drift);

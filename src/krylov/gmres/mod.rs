@@ -6,15 +6,15 @@ mod advance;
 mod block_size;
 mod condition;
 mod cycle;
+mod give_up;
 mod least_squares;
 mod orthogonality;
-mod patience;
 mod restart;
 mod stopping;
 
 use std::ops::ControlFlow;
 
-use advance::Origin;
+use advance::Start;
 use block_size::BlockSize;
 use least_squares::LeastSquares;
 use orthogonality::Orthogonality;
@@ -37,7 +37,7 @@ const RESERVED_HISTORY: usize = 1 << 16;
 pub(crate) trait Observer {
     fn start(&mut self, rhs_norm: f64, residual_norm: f64);
 
-    /// Called at the start and after each step. A break on any rank stops them all.
+    /// Called at the start and after each iteration. A break on any rank stops them all.
     fn progress(&mut self, progress: Progress, residual_norm: f64) -> ControlFlow<()>;
 
     /// Whether `progress` can break at all.
@@ -88,7 +88,7 @@ impl Workspace {
     /// The size of a workspace: five packed triangles, and terms linear in `capacity`.
     pub fn bytes(capacity: usize) -> f64 {
         let m = capacity as f64;
-        8.0 * (2.5 * m * m + 26.0 * m)
+        8.0 * (2.5 * m * m + 31.0 * m)
     }
 
     pub fn history(&self) -> &[Progress] {
@@ -130,10 +130,11 @@ impl Workspace {
             iterations: 0,
             cycles: 0,
             residual: f64::NAN,
-            origin: Origin::Best,
+            start: Start::Best,
+            iterate_norm: f64::NAN,
             is_noisy: false,
             checked: true,
-            trusts_shortcuts: true,
+            allows_shortcuts: true,
             met_singularity: false,
             change: Change::Untested,
         };
@@ -152,7 +153,7 @@ enum Change {
 }
 
 /// One solve in progress. `restart.rs` holds its outer loop, `cycle.rs` the inner one, and
-/// `advance.rs` what becomes of x between them.
+/// `advance.rs` what becomes of x between two restart cycles.
 struct Solve<'a> {
     space: Space<'a>,
     work: &'a mut Workspace,
@@ -165,11 +166,15 @@ struct Solve<'a> {
     cycles: usize,
     /// ‖b − Ax‖ for the caller's x as it stands.
     residual: f64,
-    origin: Origin,
+    start: Start,
+    /// The norm of the guess, or of the last candidate that was measured.
+    iterate_norm: f64,
     /// The last true residual was visibly off its estimate.
     is_noisy: bool,
     checked: bool,
-    trusts_shortcuts: bool,
+    /// Whether cycles may still take blocks or look ahead, which round more than `one-sync`.
+    allows_shortcuts: bool,
+    /// Some cycle's H was ill-conditioned.
     met_singularity: bool,
     change: Change,
 }

@@ -1,169 +1,203 @@
-//! The restart loop, and why it ends.
+//! The restart loop: run a cycle, move to its iterate, and decide whether to go on.
 
 use super::{
-    Change, Failed, Part, Solve, StoppingRule, advance::GAP, cycle::CycleEnd, patience::Patience,
+    Change, Failed, Part, Solve, StoppingRule,
+    advance::GAP,
+    cycle::CycleEnd,
+    give_up::{CycleResult, Decision, GiveUpRule},
 };
 use crate::{
     krylov::{space::Interrupt, system::Vector},
     types::StopReason,
 };
 
-/// A residual that has fallen this far is taken for rounding error, when naming a failure.
-const ROUNDING: f64 = 1e-12;
-
 /// The relative gap between the two residuals from which rounding in x could steer a cycle.
 const NOISE: f64 = 1e-11;
 
+/// A residual that has fallen this far is taken for rounding error, when naming a failure.
+const ROUNDING: f64 = 1e-12;
+
+/// The reason to stop, or `None` for another cycle.
+type Next = Result<Option<StopReason>, Interrupt>;
+
 impl Solve<'_> {
     pub(super) fn run(&mut self, part: Part) -> Result<StopReason, Failed> {
-        let blame = |reason| {
-            move |interrupt| match interrupt {
-                Interrupt::Failed => Err(Failed),
-                _ => Ok(reason),
-            }
-        };
         match self.begin(part) {
-            Ok(()) => {
-                let end = self.iterate();
-                self.return_to_best();
-                end.or_else(blame(StopReason::NonFinite))
-            }
-            Err(interrupt) => blame(StopReason::NonFiniteInput)(interrupt),
+            Ok(()) => {}
+            Err(Interrupt::Failed) => return Err(Failed),
+            Err(_) => return Ok(StopReason::NonFiniteInput),
+        }
+        let end = self.iterate();
+        self.return_to_best();
+        match end {
+            Ok(reason) => Ok(reason),
+            Err(Interrupt::Failed) => Err(Failed),
+            Err(_) => Ok(StopReason::NonFinite),
         }
     }
 
-    /// Puts the first residual in column 0 and fixes the threshold.
+    /// Puts the first residual in column 0, and fixes the threshold and the iteration limit.
     fn begin(&mut self, part: Part) -> Result<(), Interrupt> {
         match part {
-            Part::Rest(steps) => self.iterations = steps,
-            _ => self.work.history.clear(),
+            Part::Rest(iterations) => self.iterations = iterations,
+            Part::Whole | Part::First(_) => self.work.history.clear(),
         }
-        let space = &mut self.space;
-        let shares = [Vector::Rhs, Vector::Solution].map(|v| space.share(v));
-        let [rhs_norm, guess_norm] = space.norms(shares)?;
+        let shares = [Vector::Rhs, Vector::Solution].map(|v| self.space.share(v));
+        let [rhs_norm, guess_norm] = self.space.norms(shares)?;
+        self.iterate_norm = guess_norm;
         self.residual = if guess_norm == 0.0 {
-            space.copy(Vector::Rhs, Vector::Basis(0));
+            self.space.copy(Vector::Rhs, Vector::Basis(0));
             rhs_norm
         } else {
-            space.residual(Vector::Solution, 0);
-            let share = space.share(Vector::Basis(0));
-            space.norms([share])?[0]
+            self.measure_residual(Vector::Solution)?
         };
         self.rule = StoppingRule::new(&self.options, rhs_norm, self.residual);
+
+        // The rest of a solve keeps the threshold of its first part, which has announced it.
         if let Some(start) = self.work.history.first() {
             let first_residual = start.residual * self.rule.reference;
             self.rule = StoppingRule::new(&self.options, rhs_norm, first_residual);
             return Ok(());
         }
         if let Part::First(allowance) = part {
-            let steps = allowance.iterations_for((self.residual / self.rule.threshold).ln());
-            let limit = &mut self.options.max_iterations;
-            *limit = steps
-                .saturating_add(self.options.min_iterations)
-                .min(*limit);
+            let allowed = allowance.iterations_for((self.residual / self.rule.threshold).ln());
+            let limit = allowed.saturating_add(self.options.min_iterations);
+            self.options.max_iterations = self.options.max_iterations.min(limit);
         }
         self.observer.start(rhs_norm, self.residual);
-        self.record(
-            self.residual,
-            self.options.track_orthogonality.then_some(0.0),
-        );
+        let orthogonality_loss = self.options.track_orthogonality.then_some(0.0);
+        self.record(self.residual, orthogonality_loss);
         Ok(())
     }
 
     fn iterate(&mut self) -> Result<StopReason, Interrupt> {
-        let mut patience = Patience::new(self.residual);
+        let mut give_up = GiveUpRule::new(&self.rule, self.space.is_preconditioned());
         loop {
             if self.is_converged() {
                 return Ok(StopReason::Converged);
             } else if self.space.is_stopped() {
                 return Ok(StopReason::Monitor);
-            } else if self.iterations >= self.options.max_iterations {
+            } else if self.is_at_limit() {
                 return Ok(StopReason::IterationLimit);
             }
             self.cycles += 1;
-            let end = self.cycle();
-            if let Ok(CycleEnd::TooSlow) | Err(_) = end {
-                // The cycle is dropped, and its q₀ becomes the residual again.
-                self.work
-                    .arnoldi
-                    .collapse(&mut self.space, &mut [self.residual]);
-                return end.map(|_| StopReason::SlowConvergence);
-            }
-            if let Some(reason) = self.conclude(end?, &mut patience)? {
+            let end = self.cycle().inspect_err(|_| self.drop_cycle())?;
+            if let Some(reason) = self.finish_cycle(end, &mut give_up)? {
                 return Ok(reason);
             }
         }
     }
 
     fn is_converged(&self) -> bool {
-        let settled = !self.options.relative_change || self.change == Change::Passed;
-        self.residual == 0.0 || (settled && self.rule.is_met(self.residual, self.iterations))
+        let has_settled = !self.options.relative_change || self.change == Change::Passed;
+        self.residual == 0.0 || (has_settled && self.rule.is_met(self.residual, self.iterations))
     }
 
-    /// Turns a cycle into a new iterate. Returns a reason if no further cycle is likely to help.
-    fn conclude(
-        &mut self,
-        end: CycleEnd,
-        patience: &mut Patience,
-    ) -> Result<Option<StopReason>, Interrupt> {
-        let least_squares = &self.work.least_squares;
-        let (before, estimate) = (self.origin().1, least_squares.residual());
-        let is_suspect = least_squares.is_ill_conditioned();
-        self.met_singularity |= is_suspect;
-        if least_squares.len() == 0 {
-            self.advance_unchecked()?;
-            return Ok((end != CycleEnd::Stopped).then(|| self.dead_end(false)));
+    fn is_at_limit(&self) -> bool {
+        self.iterations >= self.options.max_iterations
+    }
+
+    /// Moves to the cycle's iterate, and decides what follows.
+    fn finish_cycle(&mut self, end: CycleEnd, give_up: &mut GiveUpRule) -> Next {
+        if end == CycleEnd::TooSlow {
+            self.drop_cycle();
+            return Ok(Some(StopReason::SlowConvergence));
         }
-        let is_last = matches!(end, CycleEnd::Converged | CycleEnd::Stopped)
-            || self.iterations >= self.options.max_iterations;
-        let waived = self.options.skip_residual_check || self.rule.wants_all_steps();
-        if is_last && waived && !is_suspect {
-            return self.advance_unchecked().map(|()| None);
+        let looks_singular = self.work.least_squares.is_ill_conditioned();
+        self.met_singularity |= looks_singular;
+        if self.work.least_squares.len() == 0 {
+            // No iteration was of use, and another cycle would be the same.
+            self.advance_unchecked()?;
+            return Ok((end != CycleEnd::Stopped).then(|| self.reason_for_giving_up(false)));
         }
 
-        // A true residual holds the rounding of x, which can spoil the few directions that a short
-        // cycle has left to remove. hypre's has none. Until that matters, ours saves a sweep.
-        let carries = self.is_noisy && end == CycleEnd::Full && !is_last;
-        let after = self.advance_checked(carries)?;
+        let is_last = matches!(end, CycleEnd::Converged | CycleEnd::Stopped) || self.is_at_limit();
+        let is_check_waived = self.options.skip_residual_check || self.rule.has_no_threshold();
+        if is_last && is_check_waived && !looks_singular {
+            self.advance_unchecked()?;
+            return Ok(None);
+        }
+
+        // hypre starts the next cycle from the recurrence's residual. The true one saves a pass over
+        // the basis, but it holds the rounding of x, which can spoil the few directions that a short
+        // cycle has left to remove. So we take the true one until that rounding shows.
+        let prefers_recurrence = self.is_noisy && end == CycleEnd::Full && !is_last;
+        let (before, estimate) = (self.start().1, self.work.least_squares.residual());
+        let old_norm = self.iterate_norm;
+        let after = self.advance_checked(prefers_recurrence)?;
         self.is_noisy = (after - estimate).abs() > NOISE * after;
-        let is_exhausted = matches!(end, CycleEnd::Breakdown | CycleEnd::Singular);
-        if self.residual <= self.rule.threshold {
-            // Only the minimum step count or the test on the change in x can ask for more.
-            self.return_to_best();
-            if after >= before {
-                self.change = Change::Passed;
-            }
-            return Ok(is_exhausted.then_some(StopReason::Converged));
+
+        let cycle = CycleResult {
+            before,
+            estimate,
+            after,
+            growth: self.iterate_norm / old_norm,
+        };
+        match self.residual <= self.rule.threshold {
+            true => Ok(self.after_meeting_threshold(end, cycle)),
+            false => self.after_missing_threshold(end, cycle, give_up),
         }
-        let misled = after > GAP * estimate;
+    }
+
+    /// Only `MinIter` or the test on the change in x can ask for more, and not for the impossible.
+    fn after_meeting_threshold(&mut self, end: CycleEnd, cycle: CycleResult) -> Option<StopReason> {
+        self.return_to_best();
+        if cycle.after >= cycle.before {
+            self.change = Change::Passed;
+        }
+        end.is_exhausted().then_some(StopReason::Converged)
+    }
+
+    fn after_missing_threshold(
+        &mut self,
+        end: CycleEnd,
+        cycle: CycleResult,
+        give_up: &mut GiveUpRule,
+    ) -> Next {
+        let is_estimate_wrong = cycle.after > GAP * cycle.estimate;
         if end == CycleEnd::Converged {
-            self.observer.false_convergence(after);
-            if !misled {
-                self.rule.aim_lower(after);
+            self.observer.false_convergence(cycle.after);
+            if !is_estimate_wrong {
+                self.rule.aim_lower(cycle.after);
             }
         }
-        let is_spent = patience.is_spent([before, estimate, after], self.rule.threshold);
-        let disappoints = misled || self.is_on_detour() || after / estimate > before / after;
-        if disappoints && self.work.arnoldi.took_shortcuts() {
-            self.trusts_shortcuts = false;
+        let decision = give_up.judge(cycle, self.iterations);
+
+        // Blocks and looking ahead round more. If that may be to blame, `one-sync` takes over.
+        let lost_half_its_gain = cycle.after / cycle.estimate > cycle.before / cycle.after;
+        let went_badly = is_estimate_wrong || lost_half_its_gain || self.is_behind_best();
+        if went_badly && self.work.arnoldi.took_shortcuts() {
+            self.allows_shortcuts = false;
             self.return_to_best();
             return Ok(None);
         }
 
-        if self.space.is_preconditioned() && patience.grants_fresh_start() {
-            self.trusts_shortcuts = false;
-            return self.start_afresh().map(|()| None);
+        match decision {
+            Decision::StartOver => {
+                self.allows_shortcuts = false;
+                give_up.start_over(self.iterations);
+                self.start_over()?;
+                Ok(None)
+            }
+            Decision::GiveUp if self.may_give_up(end, is_estimate_wrong) => {
+                let was_misled = is_estimate_wrong || end == CycleEnd::Converged;
+                Ok(Some(self.reason_for_giving_up(was_misled)))
+            }
+            Decision::GiveUp | Decision::GoOn => Ok(None),
         }
-
-        let must_go_on = self.rule.wants_all_steps() && !is_exhausted;
-        let was_cut_short = end == CycleEnd::Stopped
-            || (end == CycleEnd::Full && self.work.arnoldi.steps() < self.options.restart);
-        let gives_up = is_spent && !must_go_on && (misled || !was_cut_short);
-        Ok(gives_up.then(|| self.dead_end(misled || end == CycleEnd::Converged)))
     }
 
-    /// No step can help, so a residual within the threshold is final whatever else was asked.
-    fn dead_end(&self, was_misled: bool) -> StopReason {
+    fn may_give_up(&self, end: CycleEnd, is_estimate_wrong: bool) -> bool {
+        // With no threshold, the caller wants every iteration that can be taken.
+        let must_go_on = self.rule.has_no_threshold() && !end.is_exhausted();
+        // A cycle that the monitor or the limit cut short is no evidence of stagnation.
+        let was_cut_short = end == CycleEnd::Stopped
+            || (end == CycleEnd::Full && self.work.arnoldi.steps() < self.options.restart);
+        !must_go_on && (is_estimate_wrong || !was_cut_short)
+    }
+
+    /// `was_misled` says that the last estimate promised more than its true residual held.
+    fn reason_for_giving_up(&self, was_misled: bool) -> StopReason {
         // A basis also turns dependent at rounding level, which says nothing about the matrix.
         let is_rounding = self.residual <= ROUNDING * self.rule.first_residual;
         if self.residual <= self.rule.threshold {

@@ -48,8 +48,8 @@ impl StoppingRule {
         self.aim = (self.aim * (self.threshold / missed).max(0.5)).max(LOWEST_AIM);
     }
 
-    /// With no threshold to meet, the caller wants every step up to the limit.
-    pub fn wants_all_steps(&self) -> bool {
+    /// With no threshold to meet, the caller wants every iteration up to the limit.
+    pub fn has_no_threshold(&self) -> bool {
         self.threshold == 0.0
     }
 
