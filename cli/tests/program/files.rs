@@ -93,10 +93,9 @@ fn a_solve_with_nothing_to_draw_still_gives_a_plot() {
 }
 
 #[test]
-fn ij_files_are_read_on_any_number_of_ranks() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
+fn shared_ij_files_are_read_on_any_number_of_ranks() {
+    let folder = Folder::with_shared_data();
     for ranks in [1, 3, 5] {
         for (prefix, rows, norm) in [
             ("mgr_sysL3_np2/IJ.out.A", 3000, 813.879597975),

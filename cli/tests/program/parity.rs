@@ -91,20 +91,18 @@ fn variants_match_hypre_on_small_generated_matrices() {
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn variants_match_hypre_on_some_shared_matrices() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+    let folder = Folder::with_shared_data();
     let names = ["orsirr_1", "steam2", "jpwh_991", "watt_2", "fs_183_6"];
     let systems = names.map(|name| format!("data/mm/{name}.mtx.gz"));
     assert_parity(&folder, &systems, &[1, 2]);
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn shared_matrices_that_look_singular_or_stalled_converge_in_about_hypres_steps() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+    let folder = Folder::with_shared_data();
     for (name, flags) in [
         ("fs_183_6", "none --restart 100 --tol 1e-6 --random-rhs 1"),
         ("watt_2", "jacobi --tol 1e-10"),
@@ -139,9 +137,7 @@ fn variants_match_hypre_on_generated_matrices_on_1_to_4_ranks() {
 #[test]
 #[ignore = "slow: part of make test-full"]
 fn variants_match_hypre_on_all_shared_matrices_on_1_to_4_ranks() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+    let folder = Folder::with_shared_data();
     let names = folder
         .list("data/mm")
         .into_iter()

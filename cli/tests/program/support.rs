@@ -30,6 +30,14 @@ impl Folder {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// For an ignored test with "shared" in its name, which `make test-data` runs.
+    pub fn with_shared_data() -> Self {
+        let data = env::var_os("SHARED_DATA").expect("SHARED_DATA names the folder");
+        let folder = Self::new();
+        std::os::unix::fs::symlink(data, folder.path("data")).unwrap();
+        folder
+    }
+
     /// `None`, with a note, where the shared matrices are absent.
     pub fn with_data() -> Option<Self> {
         let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");

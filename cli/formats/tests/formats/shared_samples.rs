@@ -1,24 +1,15 @@
-//! Files from other programs, in `../shared/data` beside the checkout.
+//! Files from other programs, in the folder that `SHARED_DATA` names.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lowsync_formats::{Part, read_matrix, read_vector};
 
 use crate::support::{Triplet, assert_says, matrix, vector};
 
-fn data(folder: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../../../shared/data")
-        .join(folder);
-    if !path.is_dir() {
-        // Unlike `eprintln!`, this shows when the test passes.
-        let notice = format!("skipped: ../shared/data/{folder} is absent\n");
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-        return None;
-    }
-    Some(path)
+fn data(folder: &str) -> PathBuf {
+    let data = std::env::var_os("SHARED_DATA").expect("SHARED_DATA names the folder");
+    Path::new(&data).join(folder)
 }
 
 fn norm(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -35,10 +26,9 @@ fn assert_norm(triplets: &[Triplet], expected: f64, name: &str) {
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn every_form_is_read_or_refused_as_its_table_says() {
-    let Some(folder) = data("mm-forms") else {
-        return;
-    };
+    let folder = data("mm-forms");
     let table = fs::read_to_string(folder.join("EXPECTED.tsv")).unwrap();
     assert!(table.lines().count() > 60);
     for line in table.lines().skip(1) {
@@ -65,8 +55,9 @@ fn every_form_is_read_or_refused_as_its_table_says() {
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn the_collections_matrices_have_their_published_sizes() {
-    let Some(folder) = data("mm") else { return };
+    let folder = data("mm");
     for (name, n, has_rhs) in [
         ("sherman3", 5005, true),
         ("raefsky1", 3242, true),
@@ -85,8 +76,9 @@ fn the_collections_matrices_have_their_published_sizes() {
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn ij_systems_have_their_known_norms_on_any_number_of_ranks() {
-    let Some(folder) = data("ij") else { return };
+    let folder = data("ij");
     let poisson =
         ["i4f4", "i4f8", "i8f4", "i8f8"].map(|widths| format!("poisson_bin_np4/IJ.A.{widths}"));
     let others = [
@@ -113,10 +105,9 @@ fn ij_systems_have_their_known_norms_on_any_number_of_ranks() {
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn the_solution_that_hypre_wrote_solves_the_system_that_we_read() {
-    let Some(folder) = data("ij/mgr_sysL3_np2") else {
-        return;
-    };
+    let folder = data("ij/mgr_sysL3_np2");
     let (b, x) = (
         vector(&folder.join("IJ.out.b")),
         vector(&folder.join("IJ.out.x")),
@@ -129,10 +120,9 @@ fn the_solution_that_hypre_wrote_solves_the_system_that_we_read() {
 }
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn entries_in_other_ranks_rows_add_up() {
-    let Some(folder) = data("ij/offproc_np3") else {
-        return;
-    };
+    let folder = data("ij/offproc_np3");
     let (size, triplets) = matrix(&folder.join("test.A"));
     assert_eq!((size, triplets.len()), ((23, 23), 43));
     assert_eq!(triplets[..3], [(0, 0, 7.0), (0, 1, -3.0), (0, 2, -3.0)]);
