@@ -37,7 +37,7 @@ fn read_once(path: &Path, request: Request) -> Result<Found, Error> {
     if collection::is_tar(&input) {
         collection::read_archive(input, request)
     } else if petsc::is_binary(&input) {
-        petsc::read(input, request)
+        petsc::read_binary(input, request)
     } else if ij::is_binary(&input) {
         let files = ij::Files::with_binary_part(&input)?;
         files.read(request.object(), request.part).map(Found::from)
@@ -54,7 +54,7 @@ fn read_text(input: Input, request: Request) -> Result<Found, Error> {
     let (mut amgx, mut octave) = (market::Amgx::default(), octave::Start::default());
     let first = lines.peek(|comment| {
         amgx.note(comment);
-        market::is_banner(comment) || octave.note(comment)
+        market::is_banner(comment) || petsc::is_heading(comment) || octave.note(comment)
     })?;
     let Some(first) = first else {
         return Err(lines.error("the file is empty, or holds only comments"));
@@ -62,10 +62,14 @@ fn read_text(input: Input, request: Request) -> Result<Found, Error> {
     if market::is_banner(first) {
         return market::read(lines, amgx, request);
     }
+    if petsc::is_heading(first) {
+        return petsc::read_text(lines, request);
+    }
     if let Some(name) = octave.into_name() {
         return octave::read(lines, name, request);
     }
     let unknown = (!plain::starts_with_number(first)).then(|| quote(first));
+    let is_csr = plain::is_row_count(first);
 
     // The rest is bare numbers, which may be one part of several. A pipe cannot be opened again.
     if path.is_file() {
@@ -81,6 +85,10 @@ fn read_text(input: Input, request: Request) -> Result<Found, Error> {
             "expected numbers, or a banner such as `%%MatrixMarket matrix coordinate real \
              general`, found {line}; if that is a heading, start it with `%`"
         ))),
+        (None, Object::Matrix) if is_csr && parcsr::is_named_like_a_block(path) => {
+            Err(lines.file_error("this is one block of a ParCSR dump, whose INFO file is missing"))
+        }
+        (None, Object::Matrix) if is_csr => plain::read_csr(lines, request).map(Found::from),
         (None, Object::Matrix) => plain::read_triplets(&mut lines, None, request).map(Found::from),
         (None, Object::Vector) => plain::read_numbers(lines, request).map(Found::from),
     }

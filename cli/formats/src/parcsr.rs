@@ -86,6 +86,16 @@ impl Dump {
     }
 }
 
+/// Whether the name ends in `.D.R` or `.O.R`. Alone, such a file would pass for a whole matrix.
+pub(crate) fn is_named_like_a_block(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    let mut bare_names = SUFFIXES.iter().filter_map(|it| name.strip_suffix(it));
+    bare_names.any(|bare| match bare.rsplitn(3, '.').collect::<Vec<_>>()[..] {
+        [rank, "D" | "O", _] => rank.parse::<u64>().is_ok(),
+        _ => false,
+    })
+}
+
 struct Info {
     size: (u64, u64),
     rows: Range<u64>,

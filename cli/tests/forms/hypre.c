@@ -1,7 +1,7 @@
 /* Prints the system with hypre, from three ranks of which the second has no rows. */
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>
-#include <HYPRE_parcsr_mv.h>
+#include <_hypre_parcsr_mv.h>
 
 #include "system.h"
 
@@ -38,6 +38,9 @@ int main(int argc, char **argv) {
     HYPRE_IJVectorPrint(b, "ij/b");
     HYPRE_ParCSRMatrixPrint(par_a, "parcsr/A");
     HYPRE_ParVectorPrint(par_b, "parcsr/b");
+    hypre_CSRMatrix *whole = hypre_ParCSRMatrixToCSRMatrixAll(par_a);
+    if (rank == 0) hypre_CSRMatrixPrint(whole, "csr/hypre");
+    hypre_CSRMatrixDestroy(whole);
 
     HYPRE_IJMatrixDestroy(a);
     HYPRE_IJVectorDestroy(b);

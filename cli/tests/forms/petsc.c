@@ -1,11 +1,17 @@
 /* Saves the system with PETSc: each object alone, and all in one file. */
 #include <petscmat.h>
+#include <string.h>
 
 #include "system.h"
 
+/* As text if the name has an extension. */
 static PetscErrorCode save(const char *name, PetscViewerFormat format, int count, void **objects) {
     PetscViewer viewer;
-    PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, name, FILE_MODE_WRITE, &viewer));
+    if (strchr(name, '.')) {
+        PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, name, &viewer));
+    } else {
+        PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, name, FILE_MODE_WRITE, &viewer));
+    }
     PetscCall(PetscViewerPushFormat(viewer, format));
     for (int k = 0; k < count; k++) PetscCall(PetscObjectView(objects[k], viewer));
     PetscCall(PetscViewerPopFormat(viewer));
@@ -37,5 +43,15 @@ int main(int argc, char **argv) {
     PetscCall(save("b", PETSC_VIEWER_DEFAULT, 1, (void *[]){b}));
     PetscCall(save("dense", PETSC_VIEWER_NATIVE, 1, (void *[]){dense}));
     PetscCall(save("system", PETSC_VIEWER_DEFAULT, 3, (void *[]){a, b, x}));
+    if (sizeof(PetscInt) == 4) {
+        void *all[] = {a, b, x, dense};
+        const char *names[] = {"A", "b", "x", "dense"};
+        for (int k = 0; k < 4; k++) PetscCall(PetscObjectSetName(all[k], names[k]));
+        PetscCall(save("system.txt", PETSC_VIEWER_DEFAULT, 3, all));
+        PetscCall(save("system.m", PETSC_VIEWER_ASCII_MATLAB, 3, all));
+        PetscCall(save("b.txt", PETSC_VIEWER_DEFAULT, 1, all + 1));
+        PetscCall(save("dense.txt", PETSC_VIEWER_DEFAULT, 1, all + 3));
+        PetscCall(save("dense.m", PETSC_VIEWER_ASCII_MATLAB, 1, all + 3));
+    }
     return PetscFinalize();
 }

@@ -107,6 +107,39 @@ fn petscs_files_give_the_same_x_with_either_width() {
 }
 
 #[test]
+fn petscs_text_views_give_the_same_x() {
+    assert_same_x(
+        &samples(),
+        &format!("{CLEAN} --guess clean/x.mtx"),
+        &[
+            "petsc32/system.txt --guess petsc32/system.m",
+            "petsc32/system.m --guess petsc32/system.txt",
+            "petsc32/dense.txt --rhs petsc32/b.txt --guess clean/x.mtx",
+            "petsc32/dense.m --rhs petsc32/system.m --guess clean/x.mtx",
+        ],
+    );
+}
+
+#[test]
+fn csr_and_triplets_counted_from_0_give_the_same_x() {
+    let folder = samples();
+    shell(&folder, "sort -rn numpy/triplets >unsorted");
+    let refusal = folder.run(1, "info unsorted");
+    let command = refusal
+        .stderr
+        .split_once("convert the file with: ")
+        .unwrap()
+        .1;
+    shell(
+        &folder,
+        &format!("{} unsorted >converted", command.trim_end()),
+    );
+    let systems = ["csr/hypre", "csr/scipy", "numpy/triplets", "converted"];
+    let systems = systems.map(|matrix| format!("{matrix} --rhs clean/b.mtx"));
+    assert_same_x(&folder, CLEAN, &systems.each_ref().map(String::as_str));
+}
+
+#[test]
 fn a_download_gives_the_same_x_packed_or_not_and_says_what_else_it_holds() {
     let folder = samples();
     shell(

@@ -1,4 +1,4 @@
-//! PETSc's binary files.
+//! PETSc's binary files and text views.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Numbers and triplets without a header.
+//! Numbers, triplets and CSR without a header.
 
 #![no_main]
 

@@ -1,8 +1,10 @@
-//! Numbers without a header: vectors, and matrices as triplets.
+//! Numbers without a header: vectors, and matrices as triplets or compressed rows.
 
+mod csr;
 mod numbers;
 mod triplets;
 
+pub(crate) use csr::{is_row_count, read as read_csr};
 pub(crate) use numbers::read as read_numbers;
 pub(crate) use triplets::read as read_triplets;
 

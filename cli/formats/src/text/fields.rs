@@ -12,7 +12,7 @@ pub(crate) struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     #[inline(always)]
-    pub(super) fn new(line: &'a [u8], terminated: bool) -> Self {
+    pub fn new(line: &'a [u8], terminated: bool) -> Self {
         let rest = line.trim_ascii_start();
         Self { rest, terminated }
     }
@@ -224,7 +224,7 @@ fn advice(word: &[u8]) -> &'static str {
 
 /// Notices a file that was cut inside its last value. What is left is still a number, but in a
 /// file written with one format, such as `%.14e`, it is shorter than all the others.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Widths {
     #[default]
     Unknown,

@@ -105,7 +105,11 @@ fn triplets_that_could_be_misread_are_refused() {
         ("2 2 2\n1 1 5\n2 2 5\n", "has lost its banner"),
         ("4 1 1\n1 4 1\n1 1 4\n", "triplets or a dense matrix"),
         ("%%Matrix Market\n4 4 0\n", "there is no banner"),
-        ("0 0 5\n1 1 5\n", "A:1: the row index is 0"),
+        ("1 1 5\n0 0 5\n", "A:2: the row index is 0"),
+        ("2 2 2\n0 0 5\n1 1 5\n", "remove any header"),
+        ("0 0 5\n1 1 5\n0 1 5\n2 2 0\n", "could give the size"),
+        ("0 1 1\n1 0 1\n1 1 2\n", "triplets or a dense matrix"),
+        ("0 0 5\n-1 1 5\n", "A:2: the row index -1 is outside 0 to"),
         (
             "1 1 5\n2 2 2,5\n",
             "A:2: blanks, commas and semicolons are mixed",
@@ -117,6 +121,48 @@ fn triplets_that_could_be_misread_are_refused() {
     ] {
         Scratch::file(text).refuses_matrix(cause);
     }
+}
+
+#[test]
+fn triplets_count_from_0_if_their_first_line_does() {
+    for text in [
+        "0 0 2.5\n1 0 -1\n1 1 0\n2 2 3\n",
+        "1,0,-1\n2,2,1\n2,2,2\n0,0,2.5\n",
+    ] {
+        let expected = ((3, 3), vec![(0, 0, 2.5), (1, 0, -1.0), (2, 2, 3.0)]);
+        assert_eq!(matrix(&Scratch::file(text).path), expected);
+    }
+}
+
+#[test]
+fn csr_may_count_from_0_or_1_in_lines_of_any_length() {
+    for text in [
+        "3\n0 2 2 3\n0 2 1\n2.5 -1 4\n",
+        "3\n1\n3\n3\n4\n3\n1\n2\n-1\n2.5\n4\n",
+        "# rows\r\n3\r\n0,2,2,3,\r\n0,2,1\r\n2.5,-1\r\n4",
+    ] {
+        let expected = ((3, 3), vec![(0, 0, 2.5), (0, 2, -1.0), (2, 1, 4.0)]);
+        assert_eq!(matrix(&Scratch::file(text).path), expected);
+    }
+}
+
+#[test]
+fn csr_that_does_not_add_up_is_refused_by_name() {
+    for (text, cause) in [
+        ("2\n2 3 4\n", "A:2: the first row start 2 is above 1"),
+        ("2\n0 2 1\n", "A:2: the row start 1 is below 2"),
+        ("2\n0 1 2\n1 2\n5 5\n", "A:3: the column index 2 is above 1"),
+        ("2\n0 1 2\n0.5 1.5\n0 1\n", "0.5 is not a whole number"),
+        ("2\n0 1 2\n0 1\n5\n", "ends before the next value"),
+        ("2\n0 1 2\n0 1\n5 5 5\n", "more numbers"),
+        ("2\n0.5\n1.5\n", "is read as CSR"),
+        ("2\n0 1 2\n0 1\n1.250000e+01 1.25", "seems cut off"),
+    ] {
+        Scratch::file(text).refuses_matrix(cause);
+    }
+    let block = Scratch::empty().with(".D.1", "1\n1\n2\n1\n4\n");
+    let read = read_matrix(&block.path.with_extension("D.1"), Part::WHOLE);
+    assert_says(read, "whose INFO file is missing");
 }
 
 #[test]

@@ -1,17 +1,14 @@
 //! PETSc's binary files: objects one after another, big-endian, with integers of 4 or 8 bytes.
-//!
-//! Of a file with a matrix, the first vector is the right-hand side and the second the guess, as
-//! in PETSc's own examples.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
 
-use crate::Role;
+use super::{Objects, choose};
 use crate::compressed::{self, Arrays};
 use crate::entries::{Entries, Merge};
 use crate::error::{Cause, Error};
 use crate::input::{Input, Stream};
-use crate::request::{Found, Request};
+use crate::request::{Found, Object, Request};
 
 const VECTOR: i64 = 1_211_214;
 const MATRIX: i64 = 1_211_216;
@@ -35,7 +32,7 @@ fn is_wide(input: &Input) -> Option<bool> {
 }
 
 pub(crate) fn read(input: Input, request: Request) -> Result<Found, Error> {
-    let mut file = Objects {
+    let mut file = File {
         path: input.path,
         is_wide: is_wide(&input) == Some(true),
         stream: BufReader::with_capacity(64 << 10, input.into_stream()),
@@ -43,51 +40,10 @@ pub(crate) fn read(input: Input, request: Request) -> Result<Found, Error> {
         columns: 0,
         nonzeros: 0,
     };
-    let (mut matrix, mut first, mut second, mut vectors) = (None, None, None, 0u64);
-    while !file.is_at_end()? {
-        match file.integer()? {
-            MATRIX if matrix.is_none() => matrix = Some(file.matrix()?),
-            MATRIX => {
-                let cause = "the file holds several matrices, and any could be meant; write one system to a file";
-                return Err(file.error(cause.into()));
-            }
-            VECTOR => {
-                match vectors {
-                    0 => first = Some(file.vector(true)?),
-                    1 if request.role == Some(Role::Guess) => second = Some(file.vector(true)?),
-                    _ => drop(file.vector(false)?),
-                }
-                vectors += 1;
-            }
-            _ => {
-                let cause = "what follows an object is no PETSc matrix or vector";
-                return Err(file.error(format!("{cause}; {SCALARS}")));
-            }
-        }
-    }
-    let (found, what) = match (request.role, matrix) {
-        (None, matrix) => (
-            matrix.map(|it| Found {
-                rhs: first,
-                ..it.into()
-            }),
-            "matrix",
-        ),
-        (Some(_), None) if vectors > 1 => {
-            return Err(file.error(format!(
-                "the file holds {vectors} vectors, and any could be meant; write one to a file"
-            )));
-        }
-        (Some(Role::Guess), Some(_)) => (
-            second.map(Found::from),
-            "second vector, which would be the guess",
-        ),
-        (Some(_), _) => (first.map(Found::from), "vector"),
-    };
-    found.ok_or_else(|| file.error(format!("this PETSc file holds no {what}")))
+    choose(&mut file, request)
 }
 
-struct Objects<'a> {
+struct File<'a> {
     path: &'a Path,
     is_wide: bool,
     stream: BufReader<Stream<'a>>,
@@ -97,7 +53,20 @@ struct Objects<'a> {
     nonzeros: u64,
 }
 
-impl Objects<'_> {
+impl Objects for File<'_> {
+    fn next_object(&mut self) -> Result<Option<Object>, Error> {
+        if self.is_at_end()? {
+            return Ok(None);
+        }
+        match self.integer()? {
+            MATRIX => Ok(Some(Object::Matrix)),
+            VECTOR => Ok(Some(Object::Vector)),
+            _ => Err(self.error(format!(
+                "what follows an object is no PETSc matrix or vector; {SCALARS}"
+            ))),
+        }
+    }
+
     fn matrix(&mut self) -> Result<Entries, Error> {
         let rows = self.count("row count")?;
         self.columns = self.count("column count")?;
@@ -138,6 +107,12 @@ impl Objects<'_> {
         Ok(entries)
     }
 
+    fn file_error(&self, cause: Cause) -> Error {
+        self.error(cause)
+    }
+}
+
+impl File<'_> {
     fn entries(&self, rows: u64, columns: u64, is_wanted: bool) -> Result<Entries, Error> {
         let entries = Entries::new(rows, columns, self.request.part);
         Ok(entries
@@ -180,7 +155,7 @@ impl Objects<'_> {
     }
 }
 
-impl Arrays for Objects<'_> {
+impl Arrays for File<'_> {
     fn row_length(&mut self) -> Result<u64, Error> {
         self.count("row length")
     }
