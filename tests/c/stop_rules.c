@@ -1,0 +1,158 @@
+/* Small inputs, each of which needs one of the rules that end a solve or keep it going. */
+#include "support/amg.h"
+#include "support/families.h"
+
+static Outcome solve_within(HYPRE_Solver solver, int limit, System *s)
+{
+    LS(SetMaxIter)(solver, limit);
+    fill(s->x, 0);
+    return solve_once(solver, s);
+}
+
+/* With b = e1. */
+static System with_first_unit_vector(Problem problem)
+{
+    System s = assemble(problem);
+    fill(s.b, 0);
+    set_row(s.b, 0, 1);
+    return s;
+}
+
+TEST(cycles_that_each_gain_less_than_a_hundredth_still_converge)
+{
+    System s = assemble(convection(60, 1, 0));
+    CHECK(solve_within(new_solver(1, 0.1), 5000, &s).converged);
+    discard(&s);
+}
+
+/* [d 4; 1 5]. For b = e1 and restart 1, the first cycle gains d^2 / 2, and each next 16 times more. */
+static void escaping_row(const Problem *problem, int i, Row *row)
+{
+    put(row, 0, i ? 1 : problem->parameter);
+    put(row, 1, i ? 5 : 4);
+}
+
+TEST(a_tiny_gain_that_grows_is_not_stagnation)
+{
+    System s = with_first_unit_vector((Problem){.rows = 2, .fill = escaping_row, .parameter = 1e-6});
+    CHECK_AT_MOST(solve_within(new_solver(1, 1e-8), 100, &s).actual, 0.99);
+    discard(&s);
+}
+
+TEST(a_false_convergence_without_progress_ends_the_solve_as_in_hypre)
+{
+    System s = assemble(diagonal(10, 1));
+    Preconditioner varying = {.kind = IDENTITY, .then = alternate_scale};
+    HYPRE_Solver solver = new_solver(1, 1e-8);
+    precondition(solver, &varying);
+    Outcome o = solve_once(solver, &s);
+    CHECK_EQUAL(o.reason, HYPRE_LOWSYNC_ACCURACY_LIMIT);
+    CHECK_EQUAL(o.iterations, 1);
+    discard(&s);
+}
+
+static void shift_row(const Problem *problem, int i, Row *row)
+{
+    put(row, (i + problem->rows - 1) % problem->rows, 1);
+}
+
+TEST(only_whole_cycles_of_a_solve_with_a_threshold_show_stagnation)
+{
+    System s = with_first_unit_vector((Problem){.rows = 8, .fill = shift_row});
+    CHECK_EQUAL(solve_within(new_solver(4, 1e-8), 8, &s).reason, HYPRE_LOWSYNC_STAGNATION);
+    CHECK_EQUAL(solve_within(new_solver(4, 1e-8), 7, &s).reason, HYPRE_LOWSYNC_ITERATION_LIMIT);
+    CHECK_EQUAL(solve_within(new_solver(4, 0), 20, &s).iterations, 20);
+    discard(&s);
+}
+
+/* diag(1, 2, ..., 0) */
+static void deficient_row(const Problem *problem, int i, Row *row)
+{
+    put(row, i, (i + 1) % problem->rows);
+}
+
+TEST(a_singular_system_is_checked_and_ends_early_even_if_the_check_is_waived)
+{
+    System s = assemble((Problem){.rows = 4, .fill = deficient_row});
+    for (int limit = 4; limit <= 400; limit *= 100) {
+        given("limit %d", limit);
+        Outcome o = solve_within(new_solver(30, 0), limit, &s);
+        CHECK_NEAR(o.actual, 0.5, 1e-10);
+        CHECK_AT_MOST(o.iterations, 100);
+    }
+    discard(&s);
+}
+
+TEST(a_threshold_that_is_met_is_final_once_no_iteration_can_help)
+{
+    System s = assemble(diagonal(60, 3));
+    fill_noise(s.b, 1);
+    HYPRE_Solver solver = new_solver(30, 1e-10);
+    LS(SetMinIter)(solver, 50);
+    Outcome o = solve_within(solver, 100, &s);
+    CHECK_CONVERGED(o, 3);
+    discard(&s);
+
+    given("A = 0");
+    s = assemble((Problem){.rows = 1, .fill = deficient_row});
+    solver = new_solver(30, 2);
+    LS(SetMinIter)(solver, 50);
+    CHECK(solve_within(solver, 100, &s).converged);
+    discard(&s);
+
+    given("a change in x that is never small enough");
+    s = assemble(tridiagonal(T_ROWS));
+    fill_noise(s.b, 1);
+    solver = new_solver(5, 0);
+    LS(SetAbsoluteTol)(solver, 1e-8);
+    LS(SetRelChange)(solver, 1);
+    CHECK(solve_within(solver, 500, &s).converged);
+    discard(&s);
+}
+
+TEST(a_basis_that_turns_dependent_at_rounding_level_is_not_called_singular)
+{
+    for (int rows = 5; rows <= 12; rows++) {
+        given("%d rows", rows);
+        System s = assemble(convection(rows, 2, 0.3));
+        fill_noise(s.b, 1);
+        CHECK_EQUAL(solve_within(new_solver(200, 1e-20), 5000, &s).reason,
+                    HYPRE_LOWSYNC_ACCURACY_LIMIT);
+        discard(&s);
+    }
+}
+
+/* Whether an estimate went back up to a thousand times its lowest, with BoomerAMG from this x. */
+static bool starts_over(System *s, double tolerance)
+{
+    HYPRE_Solver amg = new_cycle(), solver = new_solver_with(amg, 50, tolerance);
+    solve(solver, s);
+    HYPRE_LowSyncProgress history[1001];
+    HYPRE_Int entries;
+    LS(GetHistory)(solver, COUNT(history), history, &entries);
+    LS(Destroy)(solver);
+    HYPRE_BoomerAMGDestroy(amg);
+    bool repeats = false;
+    for (int i = 10; i < entries; i++) {
+        repeats |= history[i].residual > 1e-3;
+    }
+    return repeats;
+}
+
+TEST(a_solve_starts_over_only_from_near_its_threshold_and_after_a_poor_guess)
+{
+    if (skipped_under_valgrind()) {
+        return;
+    }
+    int near = 0, far = 0, after_a_good_guess = 0;
+    for (int side = 10; side < 28; side++) {
+        System s = assemble_on(hypre_MPI_COMM_SELF, neumann(side, 2));
+        fill_with_mean(&s, side, 1e-10);
+        far += starts_over(&s, 1e-14);
+        fill(s.x, 0);
+        near += starts_over(&s, 1e-10);
+        after_a_good_guess += starts_over(&s, 1e-10);
+        discard(&s);
+    }
+    CHECK(near > 0 && far == 0 && after_a_good_guess == 0);
+}
