@@ -92,6 +92,41 @@ SEQUENCE(a_solve_that_goes_badly_is_rescued_within_hypres_iterations)
     }
 }
 
+/* By default PCG measures its residual through the preconditioner, so an old one could flatter it. */
+SEQUENCE(pcg_in_its_default_norm_ends_at_about_hypres_true_residual)
+{
+    for (int step = 0; step < 8; step++) {
+        given("time step %d", step);
+        Solver solver = new_solver(PCG);
+        HYPRE_PCGSetTwoNorm(solver.krylov, 0);
+        System s = assemble(step < 4 ? bubble(64, 1000, step) : spot(48, pow(0.03, step - 4)));
+        set_up(&solver, &s);
+        CHECK_EQUAL(HYPRE_ParCSRPCGSolve(solver.krylov, s.A, s.b, s.x), 0);
+        /* One more iteration gains about a factor of 10. */
+        double residual = relative_residual(&s);
+        CHECK_AT_MOST(residual, 30 * hypres(residual));
+        destroy(&solver);
+        discard(&s);
+    }
+}
+
+SEQUENCE(a_zero_right_hand_side_with_an_older_hierarchy_gives_zero)
+{
+    for (Caller caller = GMRES; caller < OWN_LOOP; caller++) {
+        for (int step = 0; step < 4; step++) {
+            given("%s, time step %d", CALLER_NAMES[caller], step);
+            Solver solver = new_solver(caller);
+            System s = assemble(bubble(24, 2, step));
+            hypre_ParVectorScale(step % 2, s.b);
+            set_up(&solver, &s);
+            Outcome o = solve(&solver, &s);
+            CHECK(o.flag == 0 && (step % 2 || dot(s.x, s.x) == 0));
+            destroy(&solver);
+            discard(&s);
+        }
+    }
+}
+
 /* What becomes of Setup's matrix before Solve. */
 typedef enum { STAYS, IS_DESTROYED, IS_OVERWRITTEN, FATES } Fate;
 

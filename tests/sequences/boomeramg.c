@@ -119,10 +119,10 @@ static double collectives(void)
     return (double)(probes.reductions + probes.other_collectives + probes.gathers);
 }
 
-/* A few collectives in all may go to a decision, such as whether to pack. */
+/* A few collectives in all may go to a decision, such as whether to pack, and to gathering the fold. */
 SEQUENCE(an_application_makes_no_collective_that_hypre_does_not)
 {
-    enum { APPLICATIONS = 60, FOR_DECISIONS = 6 };
+    enum { APPLICATIONS = 60, FOR_DECISIONS = 10 };
     for (int i = 0; i < 8; i++) {
         given("coarsest level smoothed %d, tolerance %d, time step %d", i / 4, i / 2 % 2, i % 2);
         System s = assemble((Grid){.side = 32, .scale = 1 + i % 2});

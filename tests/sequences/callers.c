@@ -199,8 +199,12 @@ Outcome solve(const Solver *s, const System *system)
     }
     double first = s->has_guess ? relative_residual(system) : 1;
     HYPRE_ClearAllErrors();
+    HYPRE_Int old_error = s->has_old_error && m->solve ? HYPRE_ERROR_MEMORY : 0;
+    if (old_error) {
+        hypre_error(old_error);
+    }
     if (m->solve) {
-        o.flag = m->solve(outermost(s), system->A, system->b, system->x);
+        o.flag = old_error ^ m->solve(outermost(s), system->A, system->b, system->x);
         m->get_iterations(outermost(s), &o.iterations);
         m->get_norm(outermost(s), &o.reported);
     } else {

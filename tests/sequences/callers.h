@@ -40,6 +40,8 @@ typedef struct {
     bool is_tight;
     /* Starts from noise, in place of 0. */
     bool has_guess;
+    /* Solves while an earlier error is still flagged, which must stay so. */
+    bool has_old_error;
     /* The hierarchy is that of a very different matrix, which magnifies hypre's rounding errors. */
     bool is_mismatched;
     /* The C API alone cannot see this use of a hierarchy that it kept, so it may be slow. */

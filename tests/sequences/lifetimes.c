@@ -27,6 +27,16 @@ SEQUENCE(a_solve_takes_a_matrix_that_was_never_multiplied)
     }
 }
 
+/* Nor does the Setup of a single level make that pattern. */
+SEQUENCE(a_single_level_is_set_up_for_a_matrix_that_was_never_multiplied)
+{
+    for (int i = 0; i < 4; i++) {
+        Solver solver = with_relax(i / 2 ? BICGSTAB : DIRECT_SETUP, i % 2 ? 0 : 18, 1);
+        HYPRE_BoomerAMGSetMaxLevels(solver.amg, 1);
+        time_step(solver, (Grid){.side = 12});
+    }
+}
+
 /* With three components, hypre widens the halo patterns in place. */
 static void with_three_components(const System *s, HYPRE_Solver amg)
 {
@@ -247,6 +257,27 @@ static void step_on_a_communicator_that_stays(int step, int caller)
 SEQUENCE(communicators_that_are_never_freed_hold_no_hierarchies)
 {
     check_flat(step_on_a_communicator_that_stays, GMRES);
+}
+
+/* As when two libraries in one program each start and end hypre. */
+SEQUENCE(handles_outlive_an_end_and_a_new_start_of_hypre)
+{
+    for (int step = 0; step < 6; step++) {
+        given("time step %d", step);
+        Solver solver = new_solver(step < 3 ? GMRES : PCG);
+        System s = assemble((Grid){.side = 48, .contrast = step % 3 ? 30 : 1, .radius = 1.5});
+        solver.is_tight = true;
+        set_up(&solver, &s);
+        if (step % 3 == 1) {
+            HYPRE_Finalize();
+            HYPRE_Init();
+            HYPRE_SetMemoryLocation(HYPRE_MEMORY_HOST);
+            HYPRE_SetExecutionPolicy(HYPRE_EXEC_HOST);
+        }
+        solve(&solver, &s);
+        destroy(&solver);
+        discard(&s);
+    }
 }
 
 static HYPRE_Solver survivors[4];

@@ -254,10 +254,11 @@ static void solve_with(int k, int m)
                        fabs(now->contrast - then->contrast) > 5 ||
                        (now->contrast > 5 && now->offset != then->offset);
     s->is_tight = one_in(2) && !s->is_unseen;
-    s->has_guess = one_in(3);
+    s->has_guess = one_in(3), s->has_old_error = one_in(6);
     fill_noise(matrix->system.b, draw(1000), 0.1);
-    note("solve A%d with solver%d: tolerance %g, limit %d, tight %d, guess %d, %d V-cycle(s)", m, k,
-         s->tolerance, s->limit, s->is_tight, s->has_guess, s->v_cycles);
+    note("solve A%d with solver%d: tolerance %g, limit %d, tight %d, guess %d, old error %d, "
+         "%d V-cycle(s)", m, k, s->tolerance, s->limit, s->is_tight, s->has_guess, s->has_old_error,
+         s->v_cycles);
     long failures = verdicts.failed;
     Outcome o = solve(s, &matrix->system);
     note("    flag %d, %d iterations, residual %.3g%s", (int)o.flag, (int)o.iterations, o.residual,
@@ -302,7 +303,14 @@ static void make_a_move(void)
     case 0: drop_matrix(m); break;
     case 1: drop_amg(a); break;
     case 2: drop_krylov(k); break;
-    case 3: drop_comm(1 + draw(COMMS - 1)); break;
+    case 3:
+        if (one_in(4)) {
+            note("free the kept hierarchies");
+            forget_hierarchies();
+        } else {
+            drop_comm(1 + draw(COMMS - 1));
+        }
+        break;
     case 4: set_up_directly(a, m); break;
     case 5: choose_stopping(&krylov_for(k, matrix_in(m))->solver); break;
     case 6: case 7: {
