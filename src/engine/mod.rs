@@ -72,10 +72,14 @@ struct Plan {
 }
 
 /// The preconditioner as it now stands, if it is BoomerAMG.
-fn candidate(problem: &Problem, choice: AmgCycle, has_monitor: bool) -> Option<Candidate> {
-    let mut candidate = problem.candidate(choice, has_monitor)?;
-    // A callback could call Setup, and so leave the copies behind.
-    let is_in_place = choice == AmgCycle::InPlace || candidate.may_change;
+fn candidate(problem: &Problem, choices: Choices, has_monitor: bool) -> Option<Candidate> {
+    let mut candidate = problem.candidate(choices.amg_cycle, has_monitor)?;
+    // Without a setup function, as in the Rust API, reuse was not this solver's choice.
+    let has_setup = problem.preconditioner.is_some_and(|p| p.setup.is_some());
+    let is_in_place = choices.amg_cycle == AmgCycle::InPlace
+        || (has_setup && choices.reuse != Reuse::Auto)
+        // A callback could call Setup, and so leave the copies behind.
+        || candidate.may_change;
     candidate.copies.take_if(|_| is_in_place);
     Some(candidate)
 }
@@ -263,7 +267,7 @@ impl Engine {
                 sys::lowsync_tag_count(problem.b),
             )
         };
-        let candidate = candidate(&problem, choices.amg_cycle, request.monitor.is_some());
+        let candidate = candidate(&problem, choices, request.monitor.is_some());
         // SAFETY: the handle and the matrix are live, and a Setup is followed by a new vote.
         let vote = |candidate| unsafe { Vote::new(candidate, &mut resources.machinery.cycle) };
         Ok(Plan {
@@ -295,7 +299,7 @@ impl Engine {
             if is_outdated && vote.as_ref().is_some_and(Vote::depends_on_setup) {
                 // SAFETY: the handle and the matrix are live, and the next Setup ends this vote.
                 let renew = |it| unsafe { Vote::new(it, &mut machinery.cycle) }.agree(comm);
-                vote = candidate(&plan.problem, plan.choices.amg_cycle, has_monitor).map(renew);
+                vote = candidate(&plan.problem, plan.choices, has_monitor).map(renew);
                 reductions += 1;
             }
             // A later leg follows a Setup too.

@@ -74,6 +74,27 @@ TEST(only_auto_packs_and_only_from_the_second_solve)
     discard(&s);
 }
 
+TEST(a_solver_without_auto_ignores_the_copy_that_another_has_made)
+{
+    if (!start_keeping()) {
+        return;
+    }
+    System s = assemble(convection(12, 3, 0));
+    HYPRE_ParVector first = new_vector(&s, 0);
+    Handles h = new_handles("off", production);
+    run_step(h, &s);
+    HYPRE_ParVectorCopy(s.x, first);
+    for (int round = 0; round < 3; round++) {
+        LS(SetReuse)(h.gmres, round < 2 ? "auto" : "off");
+        solve_afresh(h.gmres, &s);
+        CHECK_EQUAL(is_packed(h.gmres), round == 1);
+    }
+    CHECK_AT_MOST(distance(s.x, first), 0);
+    destroy(h);
+    HYPRE_ParVectorDestroy(first);
+    discard(&s);
+}
+
 static void scale_first_entry(hypre_CSRMatrix *M)
 {
     if (hypre_CSRMatrixNumNonzeros(M) > 0) {
@@ -221,6 +242,48 @@ TEST(packed_levels_give_the_same_bits_on_any_number_of_threads)
     }
     destroy(h);
     HYPRE_ParVectorDestroy(first);
+    discard(&s);
+}
+
+TEST(too_little_memory_for_a_copy_is_no_error)
+{
+    if (ranks > 1) {
+        skip("one rank shows it");
+    }
+    if (skipped_under_valgrind() || !start_keeping()) {
+        return;
+    }
+    System s = assemble(convection(48, 3, 1));
+    double copies[2];
+    for (int is_limited = 0; is_limited < 2; is_limited++) {
+        Handles h = new_handles("auto", production);
+        HYPRE_Int iterations = run_step(h, &s).outcome.iterations;
+        /* Whatever the heap has free is taken up, so that the limit decides. */
+        enum { BLOCK = 1 << 16, MOST_BLOCKS = 1 << 13 };
+        static void *blocks[MOST_BLOCKS];
+        int count = 0;
+        for (double mapped = mapped_bytes(); count < MOST_BLOCKS && mapped_bytes() <= mapped;) {
+            blocks[count++] = malloc(BLOCK);
+        }
+        struct rlimit usual;
+        getrlimit(RLIMIT_AS, &usual);
+        rlim_t tight = (rlim_t)mapped_bytes() + (8 << 20);
+        setrlimit(RLIMIT_AS, &(struct rlimit){is_limited ? tight : usual.rlim_cur, usual.rlim_max});
+        fill(s.x, 0);
+        copies[is_limited] = -heap_bytes();
+        HYPRE_Int flag = LS(Solve)(h.gmres, s.A, s.b, s.x), now;
+        copies[is_limited] += heap_bytes();
+        setrlimit(RLIMIT_AS, &usual);
+        LS(GetNumIterations)(h.gmres, &now);
+        CHECK_EQUAL(flag, 0);
+        CHECK_EQUAL(now, iterations);
+        while (count > 0) {
+            free(blocks[--count]);
+        }
+        destroy(h);
+        start_keeping();
+    }
+    CHECK_AT_MOST(copies[1], copies[0] / 2);
     discard(&s);
 }
 

@@ -62,10 +62,9 @@ fn assert_equal_cycles(folder: &Folder, name: &str, ranks: usize, rng: &mut Rng)
 const MATRICES: [&str; 5] = ["orsirr_1", "steam2", "jpwh_991", "watt_2", "fs_183_6"];
 
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn one_cycle_equals_hypres_on_shared_matrices() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+    let folder = Folder::with_shared_data();
     let mut rng = Rng::with_seed(1);
     for (name, ranks) in MATRICES.into_iter().zip([4, 3, 2, 1, 2]) {
         assert_equal_cycles(&folder, &format!("{name}.mtx.gz"), ranks, &mut rng);
@@ -75,9 +74,7 @@ fn one_cycle_equals_hypres_on_shared_matrices() {
 #[test]
 #[ignore = "slow: part of make test-full"]
 fn parity_of_one_cycle_holds_on_shared_matrices_on_1_to_4_ranks() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+    let folder = Folder::with_shared_data();
     let mut rng = Rng::with_seed(2);
     for name in MATRICES {
         for ranks in [1, 2, 3, 4, 1, 2, 3, 4] {
@@ -119,10 +116,9 @@ fn the_output_says_whose_cycle_ran_and_why() {
 
 /// A comparison solves many times on one hierarchy, which `auto` therefore packs.
 #[test]
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn packed_levels_take_hypres_iterations_on_shared_matrices() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+    let folder = Folder::with_shared_data();
     let others = [
         "1138_bus",
         "FEM_3D_thermal1",

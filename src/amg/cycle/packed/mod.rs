@@ -13,6 +13,8 @@ mod split;
 mod tests;
 mod transfer;
 
+use std::hint::black_box;
+
 use bytemuck::allocation::try_zeroed_vec;
 pub(super) use matrix::PackedMatrix;
 use matrix::Precision;
@@ -28,6 +30,9 @@ use crate::{host::simd, types::CycleForm};
 /// Packing costs about what it saves in one solve. A caller who never says where its solves begin
 /// is taken to be in its second one after so many V-cycles.
 const LONG_SOLVE: usize = 40;
+
+/// The bytes that packing leaves free.
+const MARGIN: usize = 1 << 20;
 
 /// Either part is `None` where hypre's arrays serve: for Gauss-Seidel, or with too little memory.
 pub(super) struct PackedLevel {
@@ -137,13 +142,18 @@ impl Copies {
     fn pack(&mut self, settings: &Settings, is_mixed: bool) {
         (self.combination, self.is_mixed) = (Some(settings.combination), is_mixed);
         self.levels.clear();
+        // hypre aborts if it finds no memory, so the copies must not take the last of it.
+        let margin = try_zeroed_vec::<u8>(MARGIN);
         for (index, level) in settings.levels().enumerate() {
-            let p = level
-                .p
-                .and_then(|p| PackedTransfer::new(simd::arch(), &p, is_mixed));
-            let a = self.pack_matrix(settings, index);
+            let pack = |p| PackedTransfer::new(simd::arch(), &p, is_mixed);
+            let p = margin.as_ref().ok().and(level.p).and_then(pack);
+            let a = margin
+                .as_ref()
+                .ok()
+                .and_then(|_| self.pack_matrix(settings, index));
             self.levels.push(PackedLevel { a, p });
         }
+        black_box(margin).ok();
     }
 
     fn pack_matrix(&self, settings: &Settings, index: usize) -> Option<PackedMatrix> {
