@@ -11,7 +11,7 @@ typedef HYPRE_Int entry_fn(lowsync_family family, void *solver, void *A, void *b
 
 entry_fn lowsync_dropin_setup, lowsync_dropin_solve;
 void lowsync_dropin_sees_boomeramg(void);
-void lowsync_dropin_destroyed(void *amg);
+void lowsync_dropin_destroying(void *amg);
 void lowsync_dropin_finalize(void);
 
 #define WRAP(name, entry, family)                                                                  \

@@ -11,9 +11,8 @@ HYPRE_Int __real_hypre_BoomerAMGDestroy(void *amg), __wrap_hypre_BoomerAMGDestro
 
 HYPRE_Int __wrap_hypre_BoomerAMGDestroy(void *amg)
 {
-    HYPRE_Int flag = __real_hypre_BoomerAMGDestroy(amg);
-    lowsync_dropin_destroyed(amg);
-    return flag;
+    lowsync_dropin_destroying(amg);
+    return __real_hypre_BoomerAMGDestroy(amg);
 }
 
 __attribute__((constructor)) static void announce(void)

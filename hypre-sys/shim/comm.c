@@ -63,6 +63,37 @@ void lowsync_max(MPI_Comm comm, double *values, int count)
     COLLECTIVE(comm, MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, comm))
 }
 
+#ifndef HYPRE_SEQUENTIAL
+static void max_and_sum(void *from, void *into, int *count, MPI_Datatype *type)
+{
+    int bytes;
+    MPI_Type_size(*type, &bytes);
+    const double *in = from;
+    double *out = into;
+    for (int block = 0, length = bytes / (int)sizeof *in; block < *count; block++) {
+        for (int i = 0; i < length; i++) {
+            out[i] = i < (int)in[0] ? hypre_max(in[i], out[i]) : in[i] + out[i];
+        }
+        in += length, out += length;
+    }
+}
+#endif
+
+void lowsync_max_and_sum(MPI_Comm comm, double *values, int count)
+{
+#ifndef HYPRE_SEQUENTIAL
+    /* As one element, the values reach the function whole. */
+    MPI_Datatype all;
+    MPI_Op operation;
+    MPI_Type_contiguous(count, MPI_DOUBLE, &all);
+    MPI_Type_commit(&all);
+    MPI_Op_create(max_and_sum, true, &operation);
+    COLLECTIVE(comm, MPI_Allreduce(MPI_IN_PLACE, values, 1, all, operation, comm))
+    MPI_Op_free(&operation);
+    MPI_Type_free(&all);
+#endif
+}
+
 void lowsync_broadcast(MPI_Comm comm, void *bytes, int count, int root)
 {
     COLLECTIVE(comm, MPI_Bcast(bytes, count, MPI_BYTE, root, comm))

@@ -77,7 +77,7 @@ static void copy_smoothers(Amg *to, const Amg *from)
 }
 
 /* Setting it up anew would involve all ranks, and this only the few that have coarsest rows. */
-static void copy_elimination(Amg *to, const Amg *from)
+static void copy_elimination(Amg *to, const Amg *from, Amg *spare)
 {
     to->gs_setup = from->gs_setup;
 #ifdef hypre_ParAMGDataAWork
@@ -89,7 +89,12 @@ static void copy_elimination(Amg *to, const Amg *from)
     HYPRE_Int ranks;
     hypre_MPI_Comm_size(from->new_comm, &ranks);
     size_t n = (size_t)from->comm_info[2 * ranks];
-    hypre_MPI_Comm_dup(from->new_comm, &to->new_comm);
+    if (spare) {
+        to->new_comm = spare->new_comm;
+        spare->new_comm = hypre_MPI_COMM_NULL;
+    } else {
+        hypre_MPI_Comm_dup(from->new_comm, &to->new_comm);
+    }
     to->comm_info = DUPLICATE(from->comm_info, 2 * ranks + 1, HOST);
     to->A_mat = DUPLICATE(from->A_mat, n * n, HOST);
     to->b_vec = DUPLICATE(from->b_vec, n, HOST);
@@ -121,7 +126,6 @@ static void copy_levels(Amg *to, const Amg *from, MPI_Comm comm, lowsync_entries
     VALUE(base.is_setup)
 #endif
     copy_smoothers(to, from);
-    copy_elimination(to, from);
 }
 
 HYPRE_Solver lowsync_levels_store(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, lowsync_entries entries)
@@ -135,14 +139,16 @@ HYPRE_Solver lowsync_levels_store(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, low
     }
     hypre_BoomerAMGSetMaxLevels(stored, amg->num_levels);
     copy_levels(stored, amg, A->comm, entries, false);
+    copy_elimination(stored, amg, NULL);
     return (HYPRE_Solver)stored;
 }
 
 void lowsync_levels_load(HYPRE_Solver solver, HYPRE_Solver stored, HYPRE_ParCSRMatrix A,
-                         lowsync_entries entries)
+                         lowsync_entries entries, HYPRE_Solver spare)
 {
     Amg *amg = (Amg *)solver;
     copy_levels(amg, (Amg *)stored, A->comm, entries, true);
+    copy_elimination(amg, (Amg *)stored, (Amg *)spare);
     lowsync_matrix_narrow_halo(A);
     amg->A_array[0] = A;
     amg->dof_func_array[0] = amg->dof_func;
@@ -150,6 +156,14 @@ void lowsync_levels_load(HYPRE_Solver solver, HYPRE_Solver stored, HYPRE_ParCSRM
         amg->dof_func->size = amg->num_variables;
         amg->dof_func->memory_location = amg->memory_location;
     }
+}
+
+HYPRE_Solver lowsync_amg_take_communicator(HYPRE_Solver solver)
+{
+    Amg *amg = (Amg *)solver, *holder = hypre_BoomerAMGCreate();
+    holder->new_comm = amg->new_comm;
+    amg->new_comm = hypre_MPI_COMM_NULL;
+    return (HYPRE_Solver)holder;
 }
 
 void lowsync_level_renew_operator(HYPRE_Solver solver, size_t level)

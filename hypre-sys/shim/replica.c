@@ -54,20 +54,36 @@ static hypre_ParCSRMatrix *replicate_rows(hypre_ParCSRMatrix *A, MPI_Comm comm,
     return copy;
 }
 
-static hypre_ParCSRCommPkg *replicate_halo(const hypre_ParCSRCommPkg *plan, MPI_Comm comm)
+static hypre_IJAssumedPart *replicate_partition(const hypre_IJAssumedPart *partition)
 {
-    /* hypre makes one when it needs it. */
+    hypre_IJAssumedPart *copy = DUPLICATE(partition, 1, HOST);
+    if (copy && copy->storage_length > 0) {
+        copy->proc_list = DUPLICATE(copy->proc_list, copy->storage_length, HOST);
+        copy->row_start_list = DUPLICATE(copy->row_start_list, copy->storage_length, HOST);
+        copy->row_end_list = DUPLICATE(copy->row_end_list, copy->storage_length, HOST);
+        copy->sort_index = DUPLICATE(copy->sort_index, copy->length, HOST);
+    }
+    return copy;
+}
+
+/* Without a pattern for one component it copies nothing, and hypre makes one when it needs it. */
+static void replicate_halo(hypre_ParCSRMatrix *to, const hypre_ParCSRMatrix *from)
+{
+    const hypre_ParCSRCommPkg *plan = from->comm_pkg;
     if (!plan || plan->num_components != 1) {
-        return NULL;
+        return;
     }
     HYPRE_Int sends = plan->num_sends, receives = plan->num_recvs;
-    hypre_ParCSRCommPkg *copy = NULL;
     hypre_ParCSRCommPkgCreateAndFill(
-        comm, receives, DUPLICATE(plan->recv_procs, receives, HOST),
+        to->comm, receives, DUPLICATE(plan->recv_procs, receives, HOST),
         DUPLICATE(plan->recv_vec_starts, receives + 1, HOST), sends,
         DUPLICATE(plan->send_procs, sends, HOST), DUPLICATE(plan->send_map_starts, sends + 1, HOST),
-        DUPLICATE(plan->send_map_elmts, plan->send_map_starts[sends], HOST), &copy);
-    return copy;
+        DUPLICATE(plan->send_map_elmts, plan->send_map_starts[sends], HOST), &to->comm_pkg);
+    /* hypre counts on finding this wherever it finds a pattern. */
+    if (!to->assumed_partition && from->owns_assumed_partition) {
+        to->assumed_partition = replicate_partition(from->assumed_partition);
+        to->owns_assumed_partition = 1;
+    }
 }
 
 hypre_ParCSRMatrix *lowsync_matrix_replicate(hypre_ParCSRMatrix *A, MPI_Comm comm,
@@ -76,7 +92,7 @@ hypre_ParCSRMatrix *lowsync_matrix_replicate(hypre_ParCSRMatrix *A, MPI_Comm com
     hypre_ParCSRMatrix *copy = replicate_rows(A, comm, entries, NULL);
     copy->diagT = replicate_block(A->diagT, entries, NULL);
     copy->offdT = replicate_block(A->offdT, entries, NULL);
-    copy->comm_pkg = replicate_halo(A->comm_pkg, comm);
+    replicate_halo(copy, A);
     return copy;
 }
 
@@ -97,6 +113,32 @@ void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A)
     }
     if (!A->comm_pkg) {
         hypre_MatvecCommPkgCreate(A);
+    }
+}
+
+HYPRE_ParCSRMatrix lowsync_halo_copy(HYPRE_ParCSRMatrix A)
+{
+    lowsync_matrix_narrow_halo(A);
+    hypre_ParCSRMatrix *copy =
+        hypre_ParCSRMatrixCreate(A->comm, A->global_num_rows, A->global_num_cols, A->row_starts,
+                                 A->col_starts, A->offd->num_cols, 0, 0);
+    copy->col_map_offd = DUPLICATE(A->col_map_offd, A->offd->num_cols, HOST);
+    replicate_halo(copy, A);
+    return copy;
+}
+
+bool lowsync_halo_fits(HYPRE_ParCSRMatrix copy, HYPRE_ParCSRMatrix A)
+{
+    size_t bytes = (size_t)A->offd->num_cols * sizeof *A->col_map_offd;
+    return copy->comm_pkg && copy->assumed_partition &&
+           copy->offd->num_cols == A->offd->num_cols &&
+           (bytes == 0 || memcmp(copy->col_map_offd, A->col_map_offd, bytes) == 0);
+}
+
+void lowsync_halo_give(HYPRE_ParCSRMatrix copy, HYPRE_ParCSRMatrix A)
+{
+    if (!A->comm_pkg) {
+        replicate_halo(A, copy);
     }
 }
 

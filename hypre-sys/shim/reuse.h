@@ -73,6 +73,12 @@ typedef enum {
 HYPRE_ParCSRMatrix lowsync_matrix_copy(HYPRE_ParCSRMatrix A, HYPRE_ParCSRMatrix spare);
 /* Gives A a halo pattern for vectors of one component. Collective. */
 void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A);
+/* A matrix that has only A's halo pattern. Collective. */
+HYPRE_ParCSRMatrix lowsync_halo_copy(HYPRE_ParCSRMatrix A);
+/* Whether A has the copy's remote columns. */
+bool lowsync_halo_fits(HYPRE_ParCSRMatrix copy, HYPRE_ParCSRMatrix A);
+/* Gives A that pattern, unless it has one. */
+void lowsync_halo_give(HYPRE_ParCSRMatrix copy, HYPRE_ParCSRMatrix A);
 /* The global numbers of A's remote columns. */
 const HYPRE_BigInt *lowsync_matrix_ghosts(HYPRE_ParCSRMatrix A);
 /* Stores A's global count of entries, as Setup does. */
@@ -88,9 +94,12 @@ void lowsync_amg_set_up(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector 
 /* A private handle that stores the hierarchy of `amg`, but for its ILU smoothers. It does not use
  * the communicator of A after this call. HYPRE_BoomerAMGDestroy frees it. */
 HYPRE_Solver lowsync_levels_store(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, lowsync_entries entries);
-/* Gives the cleared `amg` a stored hierarchy, on the communicator of A. */
+/* Gives the cleared `amg` a stored hierarchy, on the communicator of A. Its elimination gets the
+ * communicator of `spare`, or a new one if that is null. */
 void lowsync_levels_load(HYPRE_Solver amg, HYPRE_Solver stored, HYPRE_ParCSRMatrix A,
-                         lowsync_entries entries);
+                         lowsync_entries entries, HYPRE_Solver spare);
+/* Moves the communicator of the handle's elimination, if any, to a new handle. */
+HYPRE_Solver lowsync_amg_take_communicator(HYPRE_Solver amg);
 /* These make one part of a level anew, as Setup does. A smoother that the level lacks is skipped. */
 void lowsync_level_renew_operator(HYPRE_Solver amg, size_t level);
 void lowsync_level_renew_l1_norms(HYPRE_Solver amg, size_t level, int option, bool by_marker);

@@ -58,6 +58,8 @@ void lowsync_sum(MPI_Comm comm, double *values, int count);
 void lowsync_sum_start(MPI_Comm comm, double *values, int count, lowsync_request *pending);
 void lowsync_sum_finish(lowsync_request *pending);
 void lowsync_max(MPI_Comm comm, double *values, int count);
+/* The first value counts those from the start that take their maximum. The rest are summed. */
+void lowsync_max_and_sum(MPI_Comm comm, double *values, int count);
 void lowsync_broadcast(MPI_Comm comm, void *bytes, int count, int root);
 void lowsync_abort(MPI_Comm comm);
 

@@ -178,17 +178,16 @@ interpose!(Application, LOWSYNC_BOOMERAMG_TRANSPOSED:
 // Those of hypre's solvers that call the internal name go on to work inside the hierarchy.
 interpose!(Setup, LOWSYNC_BOOMERAMG: HYPRE_BoomerAMGSetup; hypre_boomeramgsetup_);
 
-/// Destroys a BoomerAMG handle by hypre's function `name`, and then tells liblowsync.
+/// Tells liblowsync of a BoomerAMG handle's end, and then calls hypre's function `name`.
 macro_rules! destroy {
     ($name:ident($($argument:ident: $type:ty),+), $amg:expr) => {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $name($($argument: $type),+) -> c_long {
             // SAFETY: that is the function's type, and the arguments are meant for it.
             unsafe {
-                let (amg, route) = ($amg, owner::of(ptr::null_mut()));
-                let flag = route.original::<unsafe extern "C" fn($($type),+) -> c_long>(c_name!($name))($($argument),+);
-                route.note_destroyed(amg);
-                flag
+                let route = owner::of(ptr::null_mut());
+                route.note_destroying($amg);
+                route.original::<unsafe extern "C" fn($($type),+) -> c_long>(c_name!($name))($($argument),+)
             }
         }
     };

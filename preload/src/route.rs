@@ -35,7 +35,7 @@ pub struct Route {
 struct Lowsync {
     solve: Entry,
     setup: Entry,
-    destroyed: extern "C" fn(Object),
+    destroying: unsafe extern "C" fn(Object),
     finalize: extern "C" fn(),
     probe: Probe,
     _library: Library,
@@ -76,9 +76,15 @@ impl Route {
         self.loaded().inspect(|lowsync| (lowsync.finalize)());
     }
 
-    /// Tells liblowsync, if it was needed at all, that hypre has destroyed a BoomerAMG handle.
-    pub fn note_destroyed(&self, amg: Object) {
-        self.loaded().inspect(|lowsync| (lowsync.destroyed)(amg));
+    /// Tells liblowsync, if it was needed at all, that hypre is about to destroy a BoomerAMG handle.
+    ///
+    /// # Safety
+    /// The handle is null or live.
+    pub unsafe fn note_destroying(&self, amg: Object) {
+        if let Some(lowsync) = self.loaded() {
+            // SAFETY: the caller's promise.
+            unsafe { (lowsync.destroying)(amg) };
+        }
     }
 
     fn loaded(&self) -> Option<&Lowsync> {
@@ -173,7 +179,7 @@ fn load() -> Result<Lowsync, String> {
     let entries = || unsafe {
         library.function::<extern "C" fn()>(c"lowsync_dropin_sees_boomeramg")?();
         Some(Lowsync {
-            destroyed: library.function(c"lowsync_dropin_destroyed")?,
+            destroying: library.function(c"lowsync_dropin_destroying")?,
             solve: library.function(c"lowsync_dropin_solve")?,
             setup: library.function(c"lowsync_dropin_setup")?,
             finalize: library.function(c"lowsync_dropin_finalize")?,

@@ -116,12 +116,15 @@ impl Hierarchy {
         lock(&RECORDS).insert(self.amg.addr(), entry);
     }
 
-    /// Ends the record of a handle that hypre has destroyed. It makes no MPI call that hypre did not.
-    pub fn forget(amg: HYPRE_Solver) {
-        let entry = lock(&RECORDS).remove(&amg.addr());
-        if let Some(record) = entry.as_ref().and_then(Entry::record) {
-            drop(mem::take(&mut *lock(&record)));
+    /// Ends the record of a handle that hypre is about to destroy.
+    pub fn forget(self) {
+        // Another handle may have had this address, and its solver may still hold the record.
+        if lock(&self.record).sees_destroy {
+            self.return_communicator();
         }
+        let entry = lock(&RECORDS).remove(&self.amg.addr());
+        let record = mem::take(&mut *lock(&self.record));
+        drop((entry, record));
     }
 
     pub fn handle(&self) -> HYPRE_Solver {

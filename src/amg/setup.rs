@@ -41,7 +41,10 @@ impl<'a> Preconditioner<'a> {
         let reuse = options.reuse.unwrap_or_else(|| Environment::read().reuse);
         let (code, admitted) = (f64::from(reuse as u8), Self::admit_amg(matrix, options));
         let mut codes = [code, -code, 0.0];
-        matrix.comm().inner().agree_and_max(admitted, &mut codes)?;
+        matrix
+            .comm()
+            .inner()
+            .agree_and_reduce(admitted, &mut codes, &mut [])?;
         if codes[0] != -codes[1] {
             let message = "the ranks differ in LOWSYNC_REUSE, or in the option that overrides it";
             return Err(Error::new(ErrorKind::Configuration, message));

@@ -56,7 +56,7 @@ pub(super) unsafe fn try_setup(
         Ok(())
     };
     // SAFETY: the caller vouches for all four.
-    unsafe { enter(LOWSYNC_GMRES, solver, a, b, x, work) }
+    unsafe { enter(LOWSYNC_GMRES, solver, (a, b, x), true, work) }
 }
 
 /// Solves A·x = b, leaves the results where hypre's getters look, and raises the flag that its
@@ -108,7 +108,7 @@ pub(super) unsafe fn try_solve(
         Ok(())
     };
     // SAFETY: the caller vouches for all five.
-    unsafe { enter(family, solver, a, b, x, work) }
+    unsafe { enter(family, solver, (a, b, x), false, work) }
 }
 
 /// # Safety
@@ -149,9 +149,8 @@ fn warn(report: &Report) {
 unsafe fn enter(
     family: lowsync_family,
     solver: HYPRE_Solver,
-    a: HYPRE_ParCSRMatrix,
-    b: HYPRE_ParVector,
-    x: HYPRE_ParVector,
+    (a, b, x): (HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector),
+    is_setup: bool,
     work: impl FnOnce(&Call, &mut Engine) -> Result<()>,
 ) -> Result<()> {
     // The other ranks may have a good handle, so even a refusal goes through an engine.
@@ -166,7 +165,12 @@ unsafe fn enter(
             family,
         };
         // SAFETY: the caller vouches for the objects in the request.
-        unsafe { Engine::new().setup(request) }
+        unsafe {
+            match is_setup {
+                true => Engine::new().setup(request),
+                false => Engine::new().solve(request).map(drop),
+            }
+        }
     };
     if solver.is_null() {
         return refuse(Error::argument(1, NULL_SOLVER));

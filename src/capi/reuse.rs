@@ -8,7 +8,7 @@ use super::{
     arguments::{Handle, Name},
     flags::guard,
 };
-use crate::amg::reuse;
+use crate::{amg::reuse, engine};
 
 /// Chooses, over LOWSYNC_REUSE, when Setup may give BoomerAMG a hierarchy that an earlier Setup
 /// built, on this handle or another: "off" (the default), "same" for an identical matrix and
@@ -40,6 +40,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetHierarchyAction(
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESFreeHierarchies() -> HYPRE_Int {
     guard(|| {
         reuse::free_all();
+        engine::free_scratch();
         Ok(())
     })
 }

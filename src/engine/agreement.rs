@@ -28,7 +28,7 @@ struct Facts {
     printed_tags: f64,
     vote: Marks,
     precedence: f64,
-    /// [`Comm::agree_and_max`] takes the last value for itself.
+    /// [`Comm::agree_and_reduce`] takes the last value for itself.
     _verdict: f64,
 }
 
@@ -46,8 +46,9 @@ fn disagreement() -> Error {
     )
 }
 
-/// The plan, if every rank has one like it, with each rank's needs made the needs of all.
-pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
+/// The plan, if every rank has one like it, with each rank's needs made the needs of all. The
+/// same reduction sums `sums`.
+pub(super) fn reach(comm: Comm, local: Result<Plan>, sums: &mut [f64]) -> Result<Plan> {
     let warnings = take_warnings();
     // The first rank that has any prints its own.
     let precedence = f64::from(!warnings.is_empty()) * (comm.size() - comm.rank()) as f64;
@@ -62,7 +63,7 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>) -> Result<Plan> {
         facts.printed_tags = plan.printed_tags as f64;
         facts.vote = Vote::marks(plan.vote.as_ref());
     }
-    let plan = comm.agree_and_max(local, cast_slice_mut(slice::from_mut(&mut facts)));
+    let plan = comm.agree_and_reduce(local, cast_slice_mut(slice::from_mut(&mut facts)), sums);
     if facts.precedence == precedence {
         log::warnings(warnings);
     }

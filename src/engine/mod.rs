@@ -15,7 +15,7 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
 };
 
-pub(crate) use amg_solve::AmgCall;
+pub(crate) use amg_solve::{AmgCall, free_scratch};
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector};
 use log::Log;
 use operator::Operator;
@@ -27,7 +27,7 @@ use crate::{
     amg::{
         cycle::{Candidate, Vote},
         hierarchy::Hierarchy,
-        reuse,
+        reuse::{self, Survey},
     },
     host::{
         ledger::{Solve, SolveKind, Timer},
@@ -223,10 +223,17 @@ impl Engine {
         // SAFETY: the pointers are null or live.
         let local = unsafe { self.prepare_locally(request, is_setup) };
         let Some(comm) = comm else { return local };
-        let plan = agreement::reach(comm, local)?;
+        // Reuse's survey travels with the agreement, so a Setup that keeps makes one reduction.
+        let survey = || match &local {
+            Ok(plan) => Survey::of(plan.problem.own_amg_setup().as_ref(), plan.choices.reuse),
+            Err(_) => Survey::of(None, Reuse::Off),
+        };
+        let mut survey = is_setup.then(survey);
+        let plan = agreement::reach(comm, local, survey.as_mut().map_or(&mut [], Survey::sums))?;
         if plan.needs_setup {
             self.readiness = Readiness::Owed;
-            plan.problem.set_up_preconditioner(plan.choices.reuse);
+            plan.problem
+                .set_up_preconditioner(plan.choices.reuse, survey);
             self.readiness = Readiness::For(plan.problem.size());
         }
         Ok(plan)

@@ -9,7 +9,7 @@ use crate::{
     amg::{
         cycle::{Candidate, Obstacle},
         hierarchy::Hierarchy,
-        reuse::Setup,
+        reuse::{Setup, Survey},
     },
     backend::Memory,
     host::ledger::{SetupKind, Timer},
@@ -153,17 +153,24 @@ impl Problem {
         })
     }
 
-    pub fn set_up_preconditioner(&self, reuse: Reuse) {
+    /// BoomerAMG's Setup, if that is the preconditioner's own.
+    pub fn own_amg_setup(&self) -> Option<Setup> {
+        // SAFETY: a plain comparison.
+        let is_own = unsafe { sys::lowsync_is_boomeramg_setup(self.preconditioner?.setup) };
+        self.boomeramg().filter(|_| is_own)
+    }
+
+    /// `survey` is summed over the ranks already.
+    pub fn set_up_preconditioner(&self, reuse: Reuse, survey: Option<Survey>) {
+        if let (Some(setup), Some(hierarchy)) = (self.own_amg_setup(), &self.hierarchy) {
+            return match survey {
+                Some(survey) => hierarchy.set_up_after(survey, &setup, reuse),
+                None => hierarchy.set_up(&setup, reuse),
+            };
+        }
         let Some(p) = self.preconditioner.filter(|p| p.setup.is_some()) else {
             return;
         };
-        // SAFETY: a plain comparison.
-        let sets_amg_up = unsafe { sys::lowsync_is_boomeramg_setup(p.setup) };
-        if let (true, Some(setup), Some(hierarchy)) =
-            (sets_amg_up, self.boomeramg(), &self.hierarchy)
-        {
-            return hierarchy.set_up(&setup, reuse);
-        }
         let timer = Timer::start();
         // SAFETY: the callback accepts these live objects. What it returns is hypre's sticky flag,
         // which may be an old error, and reaches the caller anyway.

@@ -63,6 +63,18 @@ impl Comm {
         unsafe { sys::lowsync_max(self.0, values.as_mut_ptr(), count(values)) }
     }
 
+    /// [`max`](Self::max) and [`sum`](Self::sum) in one reduction.
+    fn max_and_sum(self, maxima: &mut [f64], sums: &mut [f64]) {
+        if sums.is_empty() {
+            return self.max(maxima);
+        }
+        let mut all = [&[(1 + maxima.len()) as f64], &*maxima, &*sums].concat();
+        // SAFETY: the communicator is valid, and the count is the vector's.
+        unsafe { sys::lowsync_max_and_sum(self.0, all.as_mut_ptr(), count(&all)) };
+        maxima.copy_from_slice(&all[1..=maxima.len()]);
+        sums.copy_from_slice(&all[1 + maxima.len()..]);
+    }
+
     pub fn broadcast(self, bytes: &mut [u8], root: usize) {
         let (data, len) = (bytes.as_mut_ptr().cast(), count(bytes));
         // SAFETY: the communicator is valid, and the count is the slice's.
@@ -78,15 +90,20 @@ impl Comm {
 
     /// If any rank has failed, gives every rank the error of the first that did.
     pub fn agree<T>(self, local: Result<T>) -> Result<T> {
-        self.agree_and_max(local, &mut [0.0])
+        self.agree_and_reduce(local, &mut [0.0], &mut [])
     }
 
-    /// As [`agree`](Self::agree), and takes the maxima of `values` in the same reduction. The last
-    /// value is not data: it carries the verdict.
-    pub fn agree_and_max<T>(self, local: Result<T>, values: &mut [f64]) -> Result<T> {
+    /// As [`agree`](Self::agree), and takes the maxima of `values` and the sums of `sums` in the same
+    /// reduction. The last of `values` is not data: it carries the verdict.
+    pub fn agree_and_reduce<T>(
+        self,
+        local: Result<T>,
+        values: &mut [f64],
+        sums: &mut [f64],
+    ) -> Result<T> {
         let (size, last) = (self.size(), values.len() - 1);
         values[last] = local.as_ref().map_or((size - self.rank()) as f64, |_| 0.0);
-        self.max(values);
+        self.max_and_sum(values, sums);
         match values[last] as usize {
             0 => local,
             _ if size == 1 => local,

@@ -346,7 +346,7 @@ TEST(a_hierarchy_outlives_its_communicator_and_serves_the_next_with_the_same_ran
     }
 }
 
-TEST(a_setup_takes_one_more_reduction_and_a_skipped_one_takes_two_in_all)
+TEST(reuse_adds_no_reduction_to_a_setup_and_a_skipped_one_takes_one_in_all)
 {
     System s = assemble(flow());
     const char *modes[] = {"off", "auto", "auto"};
@@ -356,7 +356,7 @@ TEST(a_setup_takes_one_more_reduction_and_a_skipped_one_takes_two_in_all)
         probes.reductions = 0;
         LS(Setup)(h.gmres, s.A, s.b, s.x);
         reductions[i] = probes.reductions;
-        CHECK(i == 0 || reductions[i] == (i == 1 ? reductions[0] + 1 : 2));
+        CHECK(i == 0 || reductions[i] == (i == 1 ? reductions[0] : 1));
         destroy(h);
     }
     discard(&s);

@@ -6,7 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hypre_sys::{HYPRE_ParCSRMatrix, HYPRE_Solver};
 
-use super::{Copies, Obstacle, Workspace, comparison, fold::Status, settings::Settings};
+use super::{
+    Copies, Obstacle, Workspace, comparison,
+    fold::Status,
+    settings::{Coarsest, Settings},
+};
 use crate::parcsr::comm::Comm;
 
 /// A preconditioner that is BoomerAMG.
@@ -67,7 +71,10 @@ impl Vote {
             workspace.reserve(&settings).ok_or(Obstacle::Memory)?;
             if let Some(mut copies) = candidate.copies().filter(|_| !candidate.may_change) {
                 tries_mixed = copies.prepare_to_try_mixed(&settings);
-                fold = copies.fold_status(&settings);
+                // Other callers than our GMRES are promised no collective that hypre does not make.
+                if !candidate.iterates || matches!(settings.coarsest, Coarsest::Eliminated) {
+                    fold = copies.fold_status(&settings);
+                }
             }
             Ok(settings)
         });

@@ -6,7 +6,7 @@ use hypre_sys::{self as sys, lowsync_derived};
 
 use super::{
     Setup, keep,
-    owned::{Levels, MatrixCopy, SettingsCopy},
+    owned::{Levels, MatrixCopy, SettingsCopy, SpareComm},
     policy::{Account, Caution, Course, Distance, Need, Terms},
     store::{Place, Store},
     survey::Subject,
@@ -14,18 +14,22 @@ use super::{
 use crate::{
     amg::hierarchy::Hierarchy,
     host::ledger::{SetupKind, Timer},
-    types::HierarchyAction as Action,
+    types::{AmgCycle, CycleOwner, HierarchyAction as Action},
 };
 
 /// All ranks have one alike, even those that have dropped the kept hierarchy since.
 pub(in crate::amg) struct Loan {
     place: Place,
+    /// The same on all ranks, and for this Setup alone.
+    setup_id: u64,
     /// Those whose entries the handle may share.
     _levels: Option<Arc<Levels>>,
     /// Unless the hierarchy was built for this very matrix.
     pub(super) skipped: Option<SkippedSetup>,
     /// The change for which an older hierarchy failed, if this one is its replacement.
     lost_at: Option<Distance>,
+    /// That of the kept hierarchy, until the Setup that took it has used it.
+    pub(super) vote: Option<(AmgCycle, CycleOwner)>,
     need: Need,
     /// Later solves may bring other matrices without a Setup, and so are no measure.
     is_measured: bool,
@@ -46,12 +50,14 @@ pub(super) struct SkippedSetup {
 }
 
 impl Loan {
-    pub(super) fn new(place: Place, levels: Option<Arc<Levels>>) -> Self {
+    pub(super) fn new(place: Place, setup_id: u64, levels: Option<Arc<Levels>>) -> Self {
         Self {
             place,
+            setup_id,
             _levels: levels,
             skipped: None,
             lost_at: None,
+            vote: None,
             need: Need::default(),
             is_measured: false,
         }
@@ -93,6 +99,30 @@ impl Hierarchy {
                     account.count_application();
                 }
             });
+        });
+    }
+
+    /// The outcome of `vote`, which a Setup that took a kept hierarchy need not hold again.
+    pub fn vote_once(&self, choice: AmgCycle, vote: impl FnOnce() -> CycleOwner) -> CycleOwner {
+        let earlier = self.with_loan(|loan| loan.vote.take()).flatten();
+        let owner = earlier
+            .filter(|it| it.0 == choice)
+            .map_or_else(vote, |it| it.1);
+        self.with_loan(|loan| {
+            Store::open()
+                .find(loan.place)
+                .map(|kept| kept.vote = Some((choice, owner)))
+        });
+        owner
+    }
+
+    /// Saves the communicator of a hierarchy that is about to be freed, for a later Setup.
+    pub(in crate::amg) fn return_communicator(&self) {
+        self.with_loan(|loan| {
+            if let Some(kept) = Store::open().find(loan.place) {
+                // SAFETY: the handle is live, and its callers free the hierarchy next.
+                kept.spare = Some(unsafe { SpareComm::take(self.handle(), loan.setup_id) });
+            }
         });
     }
 

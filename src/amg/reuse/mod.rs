@@ -16,14 +16,15 @@ mod watch;
 pub(super) use loan::Loan;
 use loan::SkippedSetup;
 pub(crate) use owned::VectorCopy;
-use owned::{Levels, MatrixCopy, SettingsCopy};
+use owned::{HaloCopy, Levels, MatrixCopy, SettingsCopy, SpareComm};
 use policy::{Account, Caution, Change, Choice};
 pub(crate) use policy::{Course, Need, Terms};
 use refresh::Changed;
 pub(crate) use setup::Setup;
 pub(crate) use store::free_all;
 use store::{Kept, Place, Store, Version};
-use survey::{Subject, Survey};
+use survey::Subject;
+pub(crate) use survey::Survey;
 pub(crate) use watch::Watched;
 
 use super::hierarchy::{Contents, Hierarchy, lock};
@@ -47,18 +48,34 @@ struct Plan {
     /// Whether the handle may share entries with the store. A program that calls BoomerAMG's Setup
     /// itself may go on to take the levels apart, as PETSc's PCHMG does, unless it is known to solve.
     may_share: bool,
+    /// These spare a Setup that keeps a new communicator, and the search for its neighbours.
+    spare: Option<SpareComm>,
+    has_same_halo: bool,
 }
 
 impl Hierarchy {
     /// Sets up BoomerAMG, with a kept hierarchy where `reuse` allows. Collective.
     pub fn set_up(&self, setup: &Setup, reuse: Reuse) {
-        let (timer, exemption) = (Timer::start(), setup.exemption());
-        setup.make_room();
-        let plan = (reuse != Reuse::Off && exemption.is_none()).then(|| plan(setup, reuse));
-        let is_keepable = exemption.is_none() && !matches!(plan, Some(None));
-        let action = match plan.flatten() {
+        let timer = Timer::start();
+        let mut survey = Survey::of(Some(setup), reuse);
+        if reuse != Reuse::Off && setup.exemption().is_none() {
+            setup.comm().sum(survey.sums());
+        }
+        self.finish_setup(timer, survey, setup, reuse);
+    }
+
+    /// The same, where the caller has summed the survey in a reduction of its own.
+    pub fn set_up_after(&self, survey: Survey, setup: &Setup, reuse: Reuse) {
+        self.finish_setup(Timer::start(), survey, setup, reuse);
+    }
+
+    fn finish_setup(&self, timer: Timer, survey: Survey, setup: &Setup, reuse: Reuse) {
+        let (exemption, plan) = (setup.exemption(), plan(survey, setup, reuse));
+        let is_keepable = exemption.is_none() && (plan.is_some() || reuse == Reuse::Off);
+        let action = match plan {
             Some(plan) => {
                 let (origin, shares) = (plan.origin, plan.may_share && self.record().sees_destroy);
+                self.return_communicator();
                 // SAFETY: the handle is live.
                 unsafe { hypre_sys::lowsync_amg_clear(setup.amg) };
                 // The record lets go of the old hierarchy before the new one takes memory.
@@ -80,6 +97,7 @@ impl Hierarchy {
                 origin.action
             }
             None => {
+                setup.make_room();
                 setup.run();
                 let why = exemption.unwrap_or("lowsync cannot compare these settings");
                 let origin = &mut self.record().contents.origin;
@@ -100,11 +118,13 @@ impl Hierarchy {
     }
 }
 
-/// `None` if reuse does not cover the Setup on some rank. Collective.
-fn plan(setup: &Setup, reuse: Reuse) -> Option<Plan> {
+/// `None` if reuse does not cover the Setup on some rank.
+fn plan(survey: Survey, setup: &Setup, reuse: Reuse) -> Option<Plan> {
     let _traps = HeldTraps::new();
+    let (survey, subject) = survey.result()?;
     store::free_all_at_end();
-    let (survey, subject) = Survey::take(setup, reuse)?;
+    // SAFETY: the matrix is live.
+    unsafe { hypre_sys::lowsync_matrix_set_entries(setup.a, survey.entries) };
     let (nearest, mut store) = (survey.best(), Store::open());
     let (mut caution, mut has_solved) = (Caution::default(), false);
     let choice = match nearest {
@@ -134,7 +154,12 @@ fn plan(setup: &Setup, reuse: Reuse) -> Option<Plan> {
     };
     let place = survey.new_place(slot);
     store.slots[place.slot].take_if(|_| origin.action == Action::Built);
+    let spare = store.slots[place.slot]
+        .as_mut()
+        .and_then(|kept| kept.spare.take());
     Some(Plan {
+        spare: spare.filter(|_| survey.has_spare(place.slot)),
+        has_same_halo: survey.has_same_halo(place.slot),
         origin,
         subject,
         nearest,
@@ -162,9 +187,9 @@ fn keep(
         copies: Default::default(),
         matrix: subject.matrix,
     };
-    let contents = contents_of(&built, place, shares);
+    let contents = contents_of(&built, place, place.id, shares);
     let sweeps = (facts.sweeps[1] + facts.sweeps[2]).max(0) as usize;
-    let mut store = Store::open();
+    let (halo, mut store) = (HaloCopy::of(setup), Store::open());
     store.slots[place.slot] = (is_sound && !facts.has_hidden_part).then_some(Kept {
         id: place.id,
         kind: subject.kind,
@@ -173,6 +198,9 @@ fn keep(
         account: Account::new(sweeps, facts.is_galerkin, caution),
         used_at: store.clock,
         matrix: None,
+        halo,
+        spare: None,
+        vote: None,
     });
     contents
 }
@@ -191,8 +219,14 @@ fn lend(setup: &Setup, shares: bool, plan: Plan) -> Contents {
         Some(_) if is_refreshed => (kept.built.clone(), Changed::All),
         Some(_) => (kept.latest().clone(), Changed::Finest),
     };
-    // SAFETY: the survey found the levels to be of this kind, and the loan holds on to them.
-    unsafe { version.levels.load(setup, shares) };
+    // SAFETY: the survey found all these to fit, and the loan holds on to the levels.
+    unsafe {
+        match plan.has_same_halo {
+            true => kept.halo.give(setup),
+            false => kept.halo = HaloCopy::of(setup),
+        }
+        version.levels.load(setup, shares, plan.spare);
+    }
     refresh::complete(setup, changed);
     if is_refreshed {
         version = Version {
@@ -203,7 +237,11 @@ fn lend(setup: &Setup, shares: bool, plan: Plan) -> Contents {
         kept.refreshed = Some(version.clone());
     }
 
-    let mut contents = contents_of(&version, Place { slot, id: kept.id }, shares);
+    let mut contents = contents_of(&version, Place { slot, id: kept.id }, plan.place.id, shares);
+    contents
+        .loan
+        .iter_mut()
+        .for_each(|loan| loan.vote = kept.vote);
     if let (Some(loan), Some(distance), Some(settings)) =
         (&mut contents.loan, change.since_build, settings)
     {
@@ -226,10 +264,14 @@ fn lend(setup: &Setup, shares: bool, plan: Plan) -> Contents {
     contents
 }
 
-fn contents_of(version: &Version, place: Place, shares: bool) -> Contents {
+fn contents_of(version: &Version, place: Place, setup_id: u64, shares: bool) -> Contents {
     Contents {
         copies: Some(version.copies.clone()),
-        loan: Some(Loan::new(place, shares.then(|| version.levels.clone()))),
+        loan: Some(Loan::new(
+            place,
+            setup_id,
+            shares.then(|| version.levels.clone()),
+        )),
         ..Contents::default()
     }
 }

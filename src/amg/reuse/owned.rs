@@ -60,14 +60,64 @@ impl Levels {
     ///
     /// # Safety
     /// They were stored for a Setup of the same kind. If it `shares`, they outlive that hierarchy.
-    pub unsafe fn load(&self, setup: &Setup, shares: bool) {
+    pub unsafe fn load(&self, setup: &Setup, shares: bool, spare: Option<SpareComm>) {
         let entries = entries(sys::LOWSYNC_ENTRIES_BORROWED, shares);
+        let spare = spare
+            .as_ref()
+            .map_or(ptr::null_mut(), |spare| spare.holder.0);
         // SAFETY: the caller's promise.
         unsafe {
             sys::lowsync_amg_clear(setup.amg);
-            sys::lowsync_levels_load(setup.amg, self.handle.0, setup.a, entries);
+            sys::lowsync_levels_load(setup.amg, self.handle.0, setup.a, entries, spare);
             sys::lowsync_amg_set_derived(setup.amg, self.derived);
         }
+    }
+}
+
+/// The communicator of a handle's elimination, which hypre was about to free.
+pub(super) struct SpareComm {
+    /// Of the Setup that gave it to the handle.
+    pub id: u64,
+    holder: Owned<sys::hypre_Solver_struct>,
+}
+
+impl SpareComm {
+    /// # Safety
+    /// The handle is live, and its hierarchy will not be applied again.
+    pub unsafe fn take(amg: HYPRE_Solver, id: u64) -> Self {
+        // SAFETY: the caller's promise.
+        let holder = Owned(
+            unsafe { sys::lowsync_amg_take_communicator(amg) },
+            sys::HYPRE_BoomerAMGDestroy,
+        );
+        Self { id, holder }
+    }
+}
+
+/// Who sends what to whom in a product with a matrix.
+pub(super) struct HaloCopy(Owned<sys::hypre_ParCSRMatrix_struct>);
+
+impl HaloCopy {
+    /// Collective.
+    pub fn of(setup: &Setup) -> Self {
+        // SAFETY: the matrix is live.
+        Self(Owned(
+            unsafe { sys::lowsync_halo_copy(setup.a) },
+            sys::HYPRE_ParCSRMatrixDestroy,
+        ))
+    }
+
+    /// Whether this rank needs the same remote columns for the Setup's matrix.
+    pub fn fits(&self, setup: &Setup) -> bool {
+        // SAFETY: both are live.
+        unsafe { sys::lowsync_halo_fits(self.0.0, setup.a) }
+    }
+
+    /// # Safety
+    /// It [fits](Self::fits) on every rank, and they have the same rows.
+    pub unsafe fn give(&self, setup: &Setup) {
+        // SAFETY: the caller's promise.
+        unsafe { sys::lowsync_halo_give(self.0.0, setup.a) };
     }
 }
 

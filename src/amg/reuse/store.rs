@@ -9,7 +9,7 @@ use std::{
 
 use super::{
     matrix::Summary,
-    owned::{Levels, MatrixCopy},
+    owned::{HaloCopy, Levels, MatrixCopy, SpareComm},
     policy::Account,
 };
 use crate::amg::{
@@ -17,6 +17,7 @@ use crate::amg::{
     hierarchy::{free_unheld, lock},
     spare::free_spares,
 };
+use crate::types::{AmgCycle, CycleOwner};
 
 /// The most hierarchies in a process.
 pub(super) const SLOTS: usize = 6;
@@ -55,6 +56,11 @@ pub(super) struct Kept {
     pub used_at: u64,
     /// The copy that the last Setup made, whose memory serves the next.
     pub matrix: Option<Arc<MatrixCopy>>,
+    /// Of the last Setup's matrix.
+    pub halo: HaloCopy,
+    pub spare: Option<SpareComm>,
+    /// How the ranks voted on the V-cycle after a direct Setup, and under which choice.
+    pub vote: Option<(AmgCycle, CycleOwner)>,
 }
 
 /// Levels, and the matrix behind their coarse operators.

@@ -15,9 +15,9 @@ use super::{
     Setup,
     matrix::{Difference, Summary},
     policy::Change,
-    store::{Kept, Place, SLOTS, Store, Version},
+    store::{Place, SLOTS, Store, Version},
 };
-use crate::{parcsr::comm::Comm, types::Reuse};
+use crate::{host::traps::HeldTraps, parcsr::comm::Comm, types::Reuse};
 
 /// This rank's part of a Setup.
 #[derive(Clone)]
@@ -26,12 +26,18 @@ pub(super) struct Subject {
     pub matrix: Arc<Summary>,
 }
 
-/// Sums over the ranks. A flag counts the ranks for which it holds.
+/// This rank's view of a Setup, and once its [`sums`](Self::sums) are reduced, that of all.
+pub(crate) struct Survey {
+    sums: Sums,
+    subject: Option<Subject>,
+}
+
+/// A flag counts the ranks for which it holds.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Survey {
+pub(super) struct Sums {
     is_uncovered: f64,
-    entries: f64,
+    pub entries: f64,
     /// Of random numbers.
     new_id: f64,
     slots: [Comparison; SLOTS],
@@ -45,6 +51,10 @@ struct Comparison {
     is_of_other_kind: f64,
     /// 0 if all ranks have parts of the same hierarchy.
     id_check: f64,
+    /// The same for its spare communicator.
+    spare_check: f64,
+    lacks_spare: f64,
+    has_other_halo: f64,
     since_build: Differences,
     since_refresh: Differences,
 }
@@ -57,32 +67,44 @@ struct Differences {
 }
 
 // SAFETY: it is `f64`s throughout, in C's layout.
-unsafe impl Zeroable for Survey {}
+unsafe impl Zeroable for Sums {}
 // SAFETY: as above.
-unsafe impl Pod for Survey {}
+unsafe impl Pod for Sums {}
 
 impl Survey {
-    /// `None` if reuse does not cover some rank's settings or matrix. Collective.
-    pub fn take(setup: &Setup, reuse: Reuse) -> Option<(Self, Subject)> {
-        // SAFETY: the matrix is assembled.
-        let matrix = unsafe { Summary::of(setup.a, reuse == Reuse::Same) }.map(Arc::new);
-        let subject = setup
-            .kind()
-            .zip(matrix)
-            .map(|(kind, matrix)| Subject { kind, matrix });
-        let (comm, mut survey) = (setup.comm(), Self::zeroed());
-        match &subject {
-            Some(subject) => survey.fill(subject, comm),
-            None => survey.is_uncovered = 1.0,
-        }
-        comm.sum(bytemuck::cast_slice_mut(std::slice::from_mut(&mut survey)));
-        let subject = subject.filter(|_| survey.is_uncovered == 0.0)?;
-        // SAFETY: the matrix is live.
-        unsafe { hypre_sys::lowsync_matrix_set_entries(setup.a, survey.entries) };
-        Some((survey, subject))
+    /// Looks at this rank alone. Without a Setup that reuse covers, it spoils the others' survey.
+    pub fn of(setup: Option<&Setup>, reuse: Reuse) -> Self {
+        let (_traps, mut sums) = (HeldTraps::new(), Sums::zeroed());
+        let setup = setup.filter(|setup| reuse != Reuse::Off && setup.exemption().is_none());
+        let subject = setup.and_then(|setup| {
+            setup.make_room();
+            // SAFETY: the matrix is assembled.
+            let matrix = Arc::new(unsafe { Summary::of(setup.a, reuse == Reuse::Same) }?);
+            let subject = Subject {
+                kind: setup.kind()?,
+                matrix,
+            };
+            sums.fill(setup, &subject);
+            Some(subject)
+        });
+        sums.is_uncovered = f64::from(subject.is_none());
+        Self { sums, subject }
     }
 
-    fn fill(&mut self, subject: &Subject, comm: Comm) {
+    pub fn sums(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.sums))
+    }
+
+    /// `None` if reuse does not cover some rank's settings or matrix.
+    pub(super) fn result(self) -> Option<(Sums, Subject)> {
+        let subject = self.subject.filter(|_| self.sums.is_uncovered == 0.0)?;
+        Some((self.sums, subject))
+    }
+}
+
+impl Sums {
+    fn fill(&mut self, setup: &Setup, subject: &Subject) {
+        let comm = setup.comm();
         let mut store = Store::open();
         store.count_setup(subject.kind);
         self.entries = subject.matrix.entries as f64;
@@ -100,7 +122,11 @@ impl Survey {
             comparison.worth = idle.map_or(0.0, |idle| 1.0 / (1 + idle) as f64);
             match slot.as_ref().filter(|kept| kept.kind == subject.kind) {
                 Some(kept) => {
-                    comparison.id_check = id_check(kept, comm);
+                    comparison.id_check = id_check(kept.id, comm);
+                    let spare = kept.spare.as_ref();
+                    comparison.spare_check = spare.map_or(0.0, |spare| id_check(spare.id, comm));
+                    comparison.lacks_spare = f64::from(spare.is_none());
+                    comparison.has_other_halo = f64::from(!kept.halo.fits(setup));
                     comparison.since_build = since(&kept.built);
                     comparison.since_refresh = since(kept.latest());
                 }
@@ -131,6 +157,16 @@ impl Survey {
         changes.min_by_key(|(_, change)| order(change))
     }
 
+    /// Whether all ranks have the same spare communicator for the hierarchy in `slot`.
+    pub fn has_spare(&self, slot: usize) -> bool {
+        self.slots[slot].lacks_spare == 0.0 && self.slots[slot].spare_check == 0.0
+    }
+
+    /// Whether the matrix has the halo pattern of the last one that the hierarchy served.
+    pub fn has_same_halo(&self, slot: usize) -> bool {
+        self.slots[slot].has_other_halo == 0.0
+    }
+
     /// The place for a new hierarchy: `slot`, or else the one that is missed least.
     pub fn new_place(&self, slot: Option<usize>) -> Place {
         let by_worth = |&a: &usize, &b: &usize| self.slots[a].worth.total_cmp(&self.slots[b].worth);
@@ -145,7 +181,7 @@ impl Survey {
 
 /// Each rank adds a digest of the id for itself, and takes away the one for the next rank. With one
 /// id, the sum is exactly 0.
-fn id_check(kept: &Kept, comm: Comm) -> f64 {
-    let digest = |rank: usize| XxHash3_128::oneshot(bytes_of(&[kept.id, rank as u64])) as u32;
+fn id_check(id: u64, comm: Comm) -> f64 {
+    let digest = |rank: usize| XxHash3_128::oneshot(bytes_of(&[id, rank as u64])) as u32;
     f64::from(digest(comm.rank())) - f64::from(digest((comm.rank() + 1) % comm.size()))
 }

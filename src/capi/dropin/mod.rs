@@ -122,10 +122,13 @@ extern "C" fn lowsync_dropin_sees_boomeramg() {
     boomeramg::IS_SEEN.store(true, Relaxed);
 }
 
-/// hypre has destroyed this BoomerAMG handle.
+/// hypre is about to destroy this BoomerAMG handle, which is null or live.
 #[unsafe(no_mangle)]
-extern "C" fn lowsync_dropin_destroyed(amg: HYPRE_Solver) {
-    Hierarchy::forget(amg);
+unsafe extern "C" fn lowsync_dropin_destroying(amg: HYPRE_Solver) {
+    // SAFETY: the caller's promise. A null handle has no record.
+    unsafe { Hierarchy::find(amg) }
+        .into_iter()
+        .for_each(Hierarchy::forget);
 }
 
 /// Frees what lowsync keeps, and prints its summary, ahead of `HYPRE_Finalize`.

@@ -6,7 +6,7 @@ use crate::{
     engine::{log, summary},
     parcsr::comm::Comm,
     types::{
-        Reuse,
+        AmgCycle, Reuse,
         environment::{Environment, take_warnings},
     },
 };
@@ -19,15 +19,20 @@ use crate::{
 pub(super) fn common(comm: Comm) -> Environment {
     let (own, warnings) = (Environment::read(), take_warnings());
     let reuse = Reuse::ALL.iter().position(|&mode| mode == own.reuse);
+    let cycle = AmgCycle::ALL
+        .iter()
+        .position(|&choice| choice == own.amg_cycle);
     let has_warnings = !warnings.is_empty();
     let mut word = [
         reuse.unwrap_or(0) as u8,
         own.asks_for_hypre.into(),
         has_warnings.into(),
+        cycle.unwrap_or(0) as u8,
     ];
     comm.broadcast(&mut word, 0);
 
     let mut common = own;
+    common.amg_cycle = AmgCycle::ALL[word[3] as usize];
     common.asks_for_hypre = word[1] != 0;
     common.reuse = if common.asks_for_hypre {
         Reuse::Off

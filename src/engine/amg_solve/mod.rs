@@ -56,6 +56,10 @@ fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
     result
 }
 
+pub(crate) fn free_scratch() {
+    _ = SCRATCH.try_with(Cell::take);
+}
+
 /// A BoomerAMG handle that is set up, and the finest matrix that it is to use.
 pub(crate) struct AmgCall<'a> {
     hierarchy: &'a Hierarchy,
@@ -125,7 +129,8 @@ impl<'a> AmgCall<'a> {
             copies: None,
             ..self.candidate(choice, true)
         };
-        let owner = with_scratch(|scratch| self.voted(candidate, &mut scratch.cycle).owner());
+        let vote = || with_scratch(|scratch| self.voted(candidate, &mut scratch.cycle).owner());
+        let owner = self.hierarchy.vote_once(choice, vote);
         self.hierarchy
             .set_cycle(owner, owner.cause().is_none().then_some(choice));
     }
