@@ -129,6 +129,10 @@ void lowsync_amg_reference(HYPRE_Solver handle, HYPRE_ParCSRMatrix A, HYPRE_ParV
 {
     hypre_ParAMGData *amg = (hypre_ParAMGData *)handle;
     const hypre_ParAMGData before = *amg;
+    /* A Setup of one level makes no halo pattern, and some smoothers count on one. */
+    if (!A->comm_pkg) {
+        hypre_MatvecCommPkgCreate(A);
+    }
     amg->tol = 0;
     amg->min_iter = amg->print_level = amg->logging = 0;
     amg->max_iter = 1;
