@@ -49,16 +49,22 @@ impl Pass<'_> {
     #[inline(never)]
     pub fn run(self, a: Csr<'_>, first: usize, g: Cells<'_>) {
         let u = self.u;
-        self.for_each_row(a, first, g, |i, row, g| {
-            let (base, (divisor, row)) = match self.l1_norms {
-                Some(l1) => (u[i].get(), (l1[i], row)),
-                None => (-0.0, row.split_first()),
-            };
-            if divisor != 0.0 {
-                let (inverse, [sum]) = (1.0 / divisor, row.dots([u]));
-                u[i].set((base + g * inverse) - sum * inverse);
-            }
-        });
+        self.for_each_row(
+            a,
+            first,
+            g,
+            #[inline(always)]
+            |i, row, g| {
+                let (base, (divisor, row)) = match self.l1_norms {
+                    Some(l1) => (u[i].get(), (l1[i], row)),
+                    None => (-0.0, row.split_first()),
+                };
+                if divisor != 0.0 {
+                    let (inverse, [sum]) = (1.0 / divisor, row.dots([u]));
+                    u[i].set((base + g * inverse) - sum * inverse);
+                }
+            },
+        );
     }
 
     /// As [`run`](Self::run), within a block. With the weights w and ω, the sums s over u and s₀
@@ -103,17 +109,23 @@ impl Pass<'_> {
         g: Cells<'_>,
         relax: impl Fn(usize, Row<'_>, f64),
     ) {
-        let mut rows = a.rows(first, g.len(), self.backwards).zip(g).enumerate();
-        while let Some((k, (row, g))) = if self.backwards {
-            rows.next_back()
-        } else {
-            rows.next()
-        } {
-            if self
-                .only
+        // Each direction gets a loop of its own.
+        let rows = a.rows(first, g.len(), self.backwards).zip(g).enumerate();
+        let is_due = |k: usize| {
+            self.only
                 .is_none_or(|(marker, kind)| marker[first + k] == kind)
-            {
-                relax(first + k, row, g.get());
+        };
+        if self.backwards {
+            for (k, (row, g)) in rows.rev() {
+                if is_due(k) {
+                    relax(first + k, row, g.get());
+                }
+            }
+        } else {
+            for (k, (row, g)) in rows {
+                if is_due(k) {
+                    relax(first + k, row, g.get());
+                }
             }
         }
     }
