@@ -126,16 +126,17 @@ compare() {
 
 is_taken_over() {
     compare "$@"
-    grep '^lowsync: .* iterations, ' out
-    fails grep '^lowsync: forwarded' out
+    # The launcher may put our line in the middle of one of the program's.
+    grep 'lowsync: .* iterations, ' out
+    fails grep 'lowsync: forwarded' out
     [ "$our_reductions" -lt "$hypre_reductions" ]
 }
 
 # is_forwarded REASON RANKS PROGRAM...
 is_forwarded() {
     compare "${@:2}"
-    [ "$(grep -c "^lowsync: forwarded.*$1" out)" = 1 ]
-    fails grep '^lowsync: .* iterations, ' out
+    [ "$(grep -c "lowsync: forwarded.*$1" out)" = 1 ]
+    fails grep 'lowsync: .* iterations, ' out
     [ "$our_reductions" = "$hypre_reductions" ]
 }
 

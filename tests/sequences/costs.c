@@ -75,6 +75,28 @@ SEQUENCE(hierarchies_with_ilu_or_chebyshev_are_kept)
     check_kept(OWN_LOOP, with_chebyshev);
 }
 
+/* The broadcast gives all ranks the first one's LOWSYNC_ variables. */
+SEQUENCE(a_setup_that_keeps_makes_only_one_reduction_and_one_broadcast)
+{
+    for (int step = 0; step < 4; step++) {
+        given("time step %d", step);
+        Solver solver = new_solver(GMRES);
+        System s = assemble(pressure(step, step == 3));
+        Probes before = probes;
+        set_up(&solver, &s);
+        if (step >= 2 && (reuse_is("auto") || (reuse_is("same") && step < 3))) {
+            CHECK_AT_MOST(probes.reductions - before.reductions, 1);
+            CHECK_AT_MOST(probes.other_collectives - before.other_collectives, 1);
+            CHECK_EQUAL(probes.gathers, before.gathers);
+            CHECK_EQUAL(probes.communicators_made, before.communicators_made);
+            CHECK_EQUAL(probes.polls, before.polls);
+        }
+        solve(&solver, &s);
+        destroy(&solver);
+        discard(&s);
+    }
+}
+
 SEQUENCE(a_hierarchy_serves_the_next_communicator_with_the_same_ranks)
 {
     for (int does_drift = 0; does_drift < 2; does_drift++) {

@@ -123,7 +123,15 @@ int MPI_Allgatherv(const void *in, int count, MPI_Datatype type, void *out, cons
     FORWARD(PMPI_Allgatherv(in, count, type, out, counts, starts, out_type, comm));
 }
 
-#define MAKE(call) FORWARD(call; probes.communicators += *made != MPI_COMM_NULL)
+int MPI_Iprobe(int source, int tag, MPI_Comm comm, int *has_come, MPI_Status *status)
+{
+    probes.polls++;
+    FORWARD(PMPI_Iprobe(source, tag, comm, has_come, status));
+}
+
+#define MAKE(call)                                                                                 \
+    probes.communicators_made++;                                                                   \
+    FORWARD(call; probes.communicators += *made != MPI_COMM_NULL)
 
 int MPI_Comm_dup(MPI_Comm comm, MPI_Comm *made)
 {

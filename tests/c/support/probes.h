@@ -10,8 +10,10 @@ typedef struct {
     long in_flight;
     /* Calls of MPI_Allgather and MPI_Allgatherv. */
     long gathers;
-    /* Communicators that were made and not yet freed. */
-    long communicators;
+    /* Communicators that were made and not yet freed, and all that were made. */
+    long communicators, communicators_made;
+    /* Calls of MPI_Iprobe, with which hypre searches for a matrix's neighbours. */
+    long polls;
     /* Heap allocations by this thread, outside those collectives. */
     long allocations;
 } Probes;
