@@ -5,10 +5,9 @@ use lowsync::{Coarsening, Interpolation, Smoother, Variant};
 use crate::support::{BANNER, Folder, PROGRAM, has_mpi, history, norm, number, run, usable};
 
 #[test]
-fn sherman3_meets_the_tolerance_when_checked_independently() {
-    let Some(folder) = Folder::with_data() else {
-        return;
-    };
+#[ignore = "needs the shared matrices; `make test-data` runs it"]
+fn shared_sherman3_meets_the_tolerance_when_checked_independently() {
+    let folder = Folder::with_shared_data();
     let (a, b) = ("data/mm/sherman3.mtx.gz", "data/mm/sherman3_b.mtx.gz");
     let exit = folder.run(
         2,

@@ -38,18 +38,6 @@ impl Folder {
         folder
     }
 
-    /// `None`, with a note, where the shared matrices are absent.
-    pub fn with_data() -> Option<Self> {
-        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
-        if !data.is_dir() {
-            skip("../shared/data is absent");
-            return None;
-        }
-        let folder = Self::new();
-        std::os::unix::fs::symlink(data, folder.path("data")).unwrap();
-        Some(folder)
-    }
-
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }
