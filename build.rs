@@ -26,18 +26,21 @@ fn main() -> io::Result<()> {
 /// With a CUDA hypre, the kernels are compiled here for every generation of GPU that nvcc knows,
 /// and as PTX for later ones, so that a run needs only the driver.
 fn compile_kernels(out: &Path) -> io::Result<()> {
-    const SOURCE: &str = "kernels/sweeps.cu";
-    let image = out.join("sweeps.fatbin");
+    println!("cargo::rerun-if-changed=kernels");
+    // One text serves NVRTC too, which has no files to include.
+    let parts = ["kernels/sweeps.cu", "kernels/v_cycle.cu"].map(fs::read_to_string);
+    let source = out.join("kernels.cu");
+    fs::write(&source, parts.into_iter().collect::<io::Result<String>>()?)?;
+    let image = out.join("kernels.fatbin");
     let Some(nvcc) = env::var_os("DEP_HYPRE_NVCC") else {
         return fs::write(image, []);
     };
-    println!("cargo::rerun-if-changed={SOURCE}");
     let mut command = Command::new(nvcc);
     command.args(["--fatbin", "--std=c++17", "--gpu-architecture=all-major"]);
     command.args(["--threads", &env::var("NUM_JOBS").unwrap_or("1".into())]);
     // The host's compiler only preprocesses.
-    command.args(["--allow-unsupported-compiler", SOURCE, "-o"]);
-    let output = command.arg(&image).output()?;
+    command.arg("--allow-unsupported-compiler");
+    let output = command.arg(source).arg("-o").arg(&image).output()?;
     if output.status.success() {
         return Ok(());
     }

@@ -19,6 +19,7 @@ test-device: build
 	tests/device/run tests/device/check-solves
 	tests/device/run tests/device/check-program
 	tests/device/run tests/device/check-reuse
+	tests/device/run tests/device/check-cycle
 	MEMORY=device RANKS=2 SEEDS=1 MODES=auto tests/device/run tests/sequences/run random
 
 test-cuda-full: build
@@ -34,6 +35,7 @@ test-device-full: build
 	RANKS=2 tests/device/run tests/c/run
 	STANDIN_HYPRE=managed tests/device/run tests/device/check-solves
 	STANDIN_HYPRE=managed tests/device/run tests/device/check-reuse
+	STANDIN_HYPRE=managed tests/device/run tests/device/check-cycle
 
 test-gpu: build steps-program
 	$(CUDA_SWEEP_TESTS)

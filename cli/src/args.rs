@@ -209,7 +209,7 @@ pub struct PreconditionerArgs {
     amg_threshold: Option<f64>,
     /// Whose code runs its V-cycle in lowsync's solves [default: LOWSYNC_AMG_CYCLE, or auto]
     #[arg(long, value_name = "NAME", value_parser = one_of(AmgCycle::ALL))]
-    amg_cycle: Option<AmgCycle>,
+    pub amg_cycle: Option<AmgCycle>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -6,6 +6,8 @@ use lowsync::{Baseline, Location, Variant};
 pub enum Method {
     Hypre(Baseline),
     Lowsync(Variant),
+    /// The default variant with lowsync's V-cycle, which a device runs only on request.
+    DeviceCycle,
 }
 
 impl Method {
@@ -21,17 +23,18 @@ impl Method {
             Self::Hypre(Baseline::Gmres) => "hypre-gmres",
             Self::Hypre(Baseline::Cogmres) => "hypre-cogmres",
             Self::Lowsync(variant) => variant.name(),
+            Self::DeviceCycle => "auto+v-cycle",
         }
     }
 
     pub fn runs_in(self, location: Location) -> bool {
         match self {
             Self::Hypre(baseline) => baseline.runs_in(location),
-            Self::Lowsync(_) => true,
+            Self::Lowsync(_) | Self::DeviceCycle => true,
         }
     }
 
     pub fn is_ours(self) -> bool {
-        matches!(self, Self::Lowsync(_))
+        !matches!(self, Self::Hypre(_))
     }
 }

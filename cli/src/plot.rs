@@ -151,10 +151,9 @@ impl Plot {
 
 /// A method has the same colour in every plot.
 fn colour(method: Method) -> RGBColor {
-    let place = Method::list(Variant::ALL)
-        .iter()
-        .position(|&it| it == method);
-    COLOURS[place.unwrap_or(0) % COLOURS.len()]
+    let usual = Method::list(Variant::ALL);
+    let place = usual.iter().position(|&it| it == method);
+    COLOURS[place.unwrap_or(usual.len()) % COLOURS.len()]
 }
 
 impl Panel {

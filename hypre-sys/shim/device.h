@@ -51,4 +51,27 @@ void lowsync_device_start(void);
 void lowsync_device_select(bool on_device);
 void lowsync_device_migrate(HYPRE_ParCSRMatrix A);
 
+/* device_halo.c */
+
+typedef struct {
+    const HYPRE_Int *starts, *columns;
+    const double *values;
+    size_t height, width, entries;
+} lowsync_device_block;
+
+/* A rank's rows, split by the owner of the column. A transpose is all zeros unless hypre kept it. */
+typedef struct {
+    lowsync_device_block local, remote, local_transpose, remote_transpose;
+} lowsync_device_parts;
+
+/* False unless A is on a device, has 32-bit local indices, and last met a vector of one component. */
+bool lowsync_device_parts_of(HYPRE_ParCSRMatrix A, lowsync_device_parts *parts);
+/* The entries of x that a product with A sends, on the host. It makes A's plan of exchanges if there
+ * is none, which is collective. */
+const HYPRE_Int *lowsync_device_sent_rows(HYPRE_ParCSRMatrix A, size_t *count);
+/* The messages of hypre's product with A, or in reverse those for its transpose. hypre stages device
+ * buffers on the host unless its MPI is GPU-aware. No queued work may use either buffer. */
+void lowsync_device_exchange(HYPRE_ParCSRMatrix A, bool is_reversed, bool is_on_device, double *sent,
+                             double *received);
+
 #endif

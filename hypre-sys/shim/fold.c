@@ -47,13 +47,25 @@ static size_t room_for(const hypre_ParCSRMatrix *M, HYPRE_Int row)
     return 1 + (M ? 2 * (size_t)(row_length(M->diag, row) + row_length(M->offd, row)) : 0);
 }
 
+static bool is_on_device(const hypre_ParCSRMatrix *M)
+{
+    return hypre_GetActualMemLocation(M->diag->memory_location) != hypre_MEMORY_HOST;
+}
+
 /* All ranks' rows of one level, in order. */
 static double *gather_rows(const Amg *amg, HYPRE_Int level, int blocks)
 {
     bool is_last = level + 1 == amg->num_levels;
-    const hypre_ParCSRMatrix *A = amg->A_array[level], *P = is_last ? NULL : amg->P_array[level];
-    const hypre_Vector *norms = amg->l1_norms ? amg->l1_norms[level] : NULL;
-    const hypre_IntArray *marker = is_last ? NULL : amg->CF_marker_array[level];
+    hypre_ParCSRMatrix *A = amg->A_array[level], *P = is_last ? NULL : amg->P_array[level];
+    hypre_Vector *norms = amg->l1_norms ? amg->l1_norms[level] : NULL;
+    hypre_IntArray *marker = is_last ? NULL : amg->CF_marker_array[level];
+    const bool needs_copies = is_on_device(A);
+    if (needs_copies) {
+        A = hypre_ParCSRMatrixClone_v2(A, 1, HOST);
+        P = P ? hypre_ParCSRMatrixClone_v2(P, 1, HOST) : NULL;
+        norms = norms ? hypre_SeqVectorCloneDeep_v2(norms, HOST) : NULL;
+        marker = marker ? hypre_IntArrayCloneDeep_v2(marker, HOST) : NULL;
+    }
     HYPRE_Int rows = A->diag->num_rows, size = 0, ranks;
     for (HYPRE_Int i = 0; i < rows; i++) {
         size += (HYPRE_Int)(HEADER + room_for(A, i) + room_for(P, i));
@@ -83,6 +95,12 @@ static double *gather_rows(const Amg *amg, HYPRE_Int level, int blocks)
     hypre_TFree(own, HOST);
     hypre_TFree(sizes, HOST);
     hypre_TFree(starts, HOST);
+    if (needs_copies) {
+        hypre_ParCSRMatrixDestroy(A);
+        hypre_ParCSRMatrixDestroy(P);
+        hypre_SeqVectorDestroy(norms);
+        hypre_IntArrayDestroy(marker);
+    }
     return all;
 }
 

@@ -345,7 +345,8 @@ impl Engine {
         let backend = &mut machinery.backend;
         let (name, residual) = (backend.name(), backend.readable(Vector::Basis(0)));
         if plan.is_fallible {
-            let verdict = comm.agree(backend.failure().cloned().map_or(Ok(()), Err));
+            let failure = backend.failure().or(machinery.cycle.failure());
+            let verdict = comm.agree(failure.cloned().map_or(Ok(()), Err));
             verdict.inspect_err(|_| self.resources = None)?;
         }
         let mut report = outcome.expect("only a fallible backend fails");

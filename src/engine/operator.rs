@@ -8,7 +8,7 @@ use super::{
     tags,
 };
 use crate::{
-    amg::cycle::{Cycle, Vectors, Vote},
+    amg::cycle::{Cycle, DeviceVectors, Vectors, Vote},
     backend::Backend,
     gpu::{Operation, Stopwatch},
     host::slices::cells_at,
@@ -75,10 +75,15 @@ impl<'a> Operator<'a> {
     /// Readies the V-cycle, and returns the reductions that it took. Collective.
     pub fn start_cycle(&mut self) -> usize {
         let (problem, views) = (self.problem, self.views);
-        // SAFETY: the comparison's vectors have b's rows, on the host as b is.
+        // SAFETY: the comparison's vectors have b's rows, in b's kind of memory.
         let show = |input, output| unsafe { views.show(problem.b, input, output) };
         let cycle = self.cycle.as_mut();
         cycle.map_or(0, |cycle| {
+            if cycle.is_on_device() {
+                let room = [Vector::Scratch, Vector::Candidate].map(|it| self.backend.writable(it));
+                // SAFETY: they are distinct, and hold nothing until the solve begins.
+                return unsafe { cycle.start_on_device(problem.comm, room, show) };
+            }
             cycle.threads = self.product_threads;
             cycle.start(problem.comm, show)
         })
@@ -164,8 +169,12 @@ impl System for Operator<'_> {
             let y = y.filter(|_| p.matrix == self.problem.a);
             let (r, z) = (self.backend.readable(r), self.backend.writable(z));
             let product = y.map(|y| self.backend.writable(y));
-            // SAFETY: the vectors are distinct, and have A's rows on the host.
+            // SAFETY: the vectors are distinct, and have A's rows in the candidate's kind of memory.
             self.timed(Operation::Preconditioner, |this| unsafe {
+                if let Some(cycle) = this.cycle.as_mut().filter(|it| it.is_on_device()) {
+                    let (f, u, y) = (r, z, product);
+                    return cycle.apply_on_device(DeviceVectors { f, u, y });
+                }
                 let cells = |first| cells_at(first, this.problem.len);
                 let (f, u, y) = (cells(r), cells(z), product.map(cells));
                 this.cycle
@@ -208,6 +217,6 @@ impl System for Operator<'_> {
     }
 
     fn has_failed(&self) -> bool {
-        self.backend.failure().is_some()
+        self.backend.failure().is_some() || self.cycle.as_ref().is_some_and(Cycle::has_failed)
     }
 }

@@ -139,12 +139,19 @@ impl Problem {
     pub fn candidate(&self, choice: AmgCycle, has_monitor: bool) -> Option<Candidate> {
         // SAFETY: a plain comparison.
         let is_amg = |p: &Callbacks| unsafe { sys::lowsync_is_boomeramg(Some(p.apply)) };
+        let is_on_device = self.memory == Memory::Cuda;
         self.preconditioner.filter(is_amg).map(|p| Candidate {
             amg: p.data,
             a: p.matrix,
             rows: self.len,
+            is_on_device,
             objection: match choice {
                 AmgCycle::Hypre => Err(Obstacle::Chosen),
+                // Nobody has timed it on a GPU yet, so it runs there only on request.
+                AmgCycle::Lowsync if is_on_device => Obstacle::first_of([
+                    (has_monitor || p.modify.is_some(), Obstacle::Callback),
+                    (self.components != 1, Obstacle::Components),
+                ]),
                 _ => self.plainness(),
             },
             may_change: has_monitor || p.modify.is_some(),

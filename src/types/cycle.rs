@@ -13,7 +13,8 @@ named_choices! {
         Hypre = c"hypre",
         /// As `Auto`, but always on hypre's own arrays, and never on a copy.
         InPlace = c"in-place",
-        /// lowsync's wherever it can run. In host memory that is the same as `Auto`.
+        /// lowsync's wherever it can run. In host memory that is the same as `Auto`, and in CUDA
+        /// device memory no other choice runs it.
         Lowsync = c"lowsync",
     }
 }

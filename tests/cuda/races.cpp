@@ -28,10 +28,10 @@ static double __shfl_down_sync(unsigned, double value, int)
 #define __launch_bounds__(...)
 #define __shared__ static
 namespace first {
-#include "sweeps.cu"
+#include "kernels.cu"
 }
 namespace second {
-#include "sweeps.cu"
+#include "kernels.cu"
 }
 
 template <class First, class Second> static void launch(Index grid, First first, Second second)
@@ -86,4 +86,18 @@ int main()
     LAUNCH(1, 2, dots2, SWEEP(100));
     LAUNCH(1, 2, dots5, SWEEP(45));
     LAUNCH(2, 1, total, d.data(), shares.data(), 13, 40);
+
+    // Rows of two entries, with two threads each. The second block packs rows of the first.
+    constexpr int COUNT = 200, SENT = 50;
+    std::vector<int> starts, columns, sent_rows;
+    for (int i = 0; i <= COUNT; ++i) {
+        starts.push_back(2 * i), sent_rows.push_back(i);
+        columns.insert(columns.end(), {i, i / 2});
+    }
+    double *const in = basis.data(), *const out = d.data();
+#define BLOCK {starts.data(), columns.data(), in}
+#define OPERANDS {BLOCK, BLOCK, in, in, in, in, in, out, out + COUNT, sent_rows.data(), 1, COUNT, SENT, 2, 1}
+    LAUNCH(2, 1, product, OPERANDS);
+    LAUNCH(2, 1, lower, OPERANDS);
+    LAUNCH(2, 1, dense, out, in, in, 13);
 }

@@ -61,7 +61,10 @@ static HYPRE_ParVector vector_create(const Diffusion *d, HYPRE_IJVector *owner,
 Diffusion diffusion_create(Physics physics)
 {
     const HYPRE_BigInt size = (HYPRE_BigInt)physics.side * physics.side * physics.side;
-    Diffusion d = {.physics = physics, .first = size * rank / ranks, .end = size * (rank + 1) / ranks};
+    const int idle = physics.has_empty_rank && ranks > 1, busy = ranks - idle;
+    Diffusion d = {.physics = physics,
+                   .first = size * hypre_max(rank - idle, 0) / busy,
+                   .end = size * (rank - idle + 1) / busy};
     const size_t n = (size_t)(d.end - d.first);
     HYPRE_Int *lengths = calloc(n, sizeof *lengths);
     HYPRE_BigInt *rows = calloc(n, sizeof *rows), *columns = calloc(STENCIL * n, sizeof *columns);

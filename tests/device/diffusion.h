@@ -10,6 +10,8 @@ typedef struct {
     double scale, contrast, phase;
     /* A few scattered links conduct this many times more. */
     double stiffness;
+    /* The first of several ranks has no rows. */
+    bool has_empty_rank;
 } Physics;
 
 typedef struct {

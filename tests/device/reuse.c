@@ -1,6 +1,6 @@
 /* Hierarchies that are kept in device memory. */
 #include "diffusion.h"
-#include "standin/standin.h"
+#include "filling.h"
 
 static const double TOLERANCE = 1e-7;
 
@@ -152,14 +152,6 @@ static void flat_memory(void)
     HYPRE_ParCSRLowSyncGMRESFreeHierarchies();
     CHECK(standin_in_use().objects == before.objects, "%ld bytes leak",
           standin_in_use().bytes - before.bytes);
-}
-
-/* Takes all of the last rank's device memory but so many bytes. */
-static char *fill_device(long left)
-{
-    const long capacity = atol(getenv("STANDIN_MEMORY"));
-    const long bytes = rank == ranks - 1 ? capacity - standin_in_use().bytes - left : 0;
-    return hypre_TAlloc(char, bytes, HYPRE_MEMORY_DEVICE);
 }
 
 /* lowsync wants a whole granule of the driver's for its basis, and hierarchies hold the rest of it. */

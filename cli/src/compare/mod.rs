@@ -5,7 +5,7 @@ mod table;
 
 use std::time::Instant;
 
-use lowsync::{Comm, Location, Result, Variant};
+use lowsync::{Comm, CycleOwner, Location, Result, Variant};
 use serde_json::{Value, json};
 
 use crate::{
@@ -29,7 +29,7 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
     } else {
         &args.variant
     };
-    let (methods, left_out): (Vec<_>, Vec<_>) = distinct(&Method::list(variants))
+    let (mut methods, left_out): (Vec<_>, Vec<_>) = distinct(&Method::list(variants))
         .into_iter()
         .partition(|method| method.runs_in(comm.location()));
     let left_out: Vec<_> = left_out.into_iter().map(Method::name).collect();
@@ -53,8 +53,20 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
 
     let uses_gpu = comm.location() == Location::Device || backend_is("cuda");
     if comm.max(uses_gpu.into()) > 0.0 {
+        let mut usual = None;
         for &method in methods.iter().rev() {
-            bench.warm_up(method, restarts[0])?;
+            usual = usual.or(bench.warm_up(method, restarts[0])?);
+        }
+        let is_ours = |owner: CycleOwner| owner.form().is_some();
+        let is_open = args.common.preconditioner.amg_cycle.is_none();
+        if comm.location() == Location::Device
+            && is_open
+            && usual.is_some_and(|owner| !is_ours(owner))
+            && bench
+                .warm_up(Method::DeviceCycle, restarts[0])?
+                .is_some_and(is_ours)
+        {
+            methods.push(Method::DeviceCycle);
         }
     }
     let (mut runs, rounds) = race(comm, &mut bench, &methods, &restarts, args.repeat)?;

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use lowsync::{
-    Baseline, Counts, CycleOwner, Options, Preconditioner, Progress, Result, Solver, Times, Vector,
+    AmgCycle, Baseline, Counts, CycleOwner, Options, Preconditioner, Progress, Result, Solver,
+    Times, Variant, Vector,
 };
 use serde_json::{Value, json};
 
@@ -125,11 +126,13 @@ impl Bench<'_> {
         })
     }
 
-    /// A few untimed steps. A device loads each kernel, and hypre makes its buffers, on first use.
-    pub fn warm_up(&mut self, method: Method, restart: usize) -> Result<()> {
+    /// A few untimed iterations, since a device loads each kernel, and hypre makes its buffers, on
+    /// first use. Returns whose V-cycle ran.
+    pub fn warm_up(&mut self, method: Method, restart: usize) -> Result<Option<CycleOwner>> {
         let mut options = self.args.options(None, restart);
         options.max_iterations = options.max_iterations.min(12);
-        (self.solve(method, options, &mut self.system.guess.clone())).map(drop)
+        let claim = self.solve(method, options, &mut self.system.guess.clone())?;
+        Ok(claim.amg_cycle)
     }
 
     fn solve(&mut self, method: Method, options: Options, x: &mut Vector) -> Result<Claim> {
@@ -151,9 +154,14 @@ impl Bench<'_> {
                     history: Vec::new(),
                 }
             }
-            Method::Lowsync(variant) => {
+            Method::Lowsync(_) | Method::DeviceCycle => {
                 let mut solver = Solver::new(options);
-                solver.options.variant = Some(variant);
+                if let Method::Lowsync(variant) = method {
+                    solver.options.variant = Some(variant);
+                } else {
+                    solver.options.variant = Some(Variant::Auto);
+                    solver.options.amg_cycle = Some(AmgCycle::Lowsync);
+                }
                 let report = solver.solve(a, preconditioner, b, x)?;
                 Claim {
                     converged: report.converged(),

@@ -73,15 +73,28 @@ pub(super) unsafe fn equals_hypres(
     comm: Comm,
     show: impl FnOnce(*mut f64, *mut f64) -> (HYPRE_ParVector, HYPRE_ParVector),
 ) -> bool {
-    let mut room = vec![0.0; 3 * settings.level(0).a.rows()];
+    let rows = settings.level(0).a.rows();
+    results_agree(settings, rows, comm, |[f, theirs, u]| {
+        let (input, output) = show(address(f), address(theirs));
+        let form = Form::plain(&[]);
+        // SAFETY: the handle and the matrix are live, and the vectors are distinct and fit them.
+        unsafe {
+            sys::lowsync_amg_reference(settings.amg, settings.a, input, output);
+            host::apply(settings, form, workspace, Vectors { f, u, y: None });
+        }
+    })
+}
+
+/// The same, where `apply_both` makes hypre's u and lowsync's from f. It takes one reduction.
+pub(super) fn results_agree(
+    settings: &Settings,
+    rows: usize,
+    comm: Comm,
+    apply_both: impl FnOnce([Cells<'_>; 3]),
+) -> bool {
+    let mut room = vec![0.0; 3 * rows];
     let [f, theirs, u] = vectors(&mut room);
-    let (input, output) = show(address(f), address(theirs));
-    let form = Form::plain(&[]);
-    // SAFETY: the handle and the matrix are live, and the vectors are distinct and fit them.
-    unsafe {
-        sys::lowsync_amg_reference(settings.amg, settings.a, input, output);
-        host::apply(settings, form, workspace, Vectors { f, u, y: None });
-    }
+    apply_both([f, theirs, u]);
     let size = theirs.iter().map(Cell::get).map(f64::abs);
     let mut sums = [differences(u, theirs).map(f64::abs).sum(), size.sum()];
     comm.sum(&mut sums);

@@ -3,8 +3,10 @@
 //!
 //! The ranks first [`Vote`] on whose V-cycle runs. A [`Cycle`] then applies it: `v` is the V, and
 //! `host` its operations, on hypre's arrays (`in_place`) or on a copy of them (`packed`).
+//! `device` has the same operations as CUDA kernels.
 
 mod comparison;
+mod device;
 mod equations;
 mod fold;
 mod host;
@@ -22,6 +24,7 @@ mod v;
 mod vote;
 mod workspace;
 
+pub(crate) use device::DeviceVectors;
 use fold::Status;
 use host::Form;
 pub(crate) use host::Vectors;

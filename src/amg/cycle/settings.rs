@@ -2,7 +2,7 @@
 
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_Solver};
 
-use super::{Candidate, Obstacle, level::Level, smoother::Smoother};
+use super::{Candidate, Obstacle, device, level::Level, smoother::Smoother};
 
 #[derive(Clone, Copy)]
 pub(super) enum Coarsest {
@@ -21,6 +21,7 @@ pub(super) struct Combination {
     is_lone: bool,
     is_weighted: bool,
     is_threaded: bool,
+    is_on_device: bool,
 }
 
 /// Valid until the program next touches the handle or the matrix.
@@ -102,9 +103,15 @@ impl Settings {
                 is_lone: it.levels == 1,
                 is_weighted: false,
                 is_threaded: threads > 1,
+                is_on_device: candidate.is_on_device,
             },
         };
-        settings.measure(rows)?;
+        if candidate.is_on_device {
+            (settings.most_rows, settings.combination.is_weighted) =
+                device::check(&settings, rows)?;
+        } else {
+            settings.measure(rows)?;
+        }
         Obstacle::first_of([(it.scratch_size < settings.most_rows, Obstacle::Hierarchy)])?;
         Ok(settings)
     }
@@ -130,6 +137,11 @@ impl Settings {
         Ok(())
     }
 
+    pub fn is_on_device(&self) -> bool {
+        self.combination.is_on_device
+    }
+
+    /// Only in host memory.
     pub fn level(&self, index: usize) -> Level<'_> {
         assert!(index < self.count);
         // SAFETY: the handle has this level.

@@ -20,6 +20,8 @@ pub(crate) struct Candidate {
     pub a: HYPRE_ParCSRMatrix,
     /// Of the vectors on this rank.
     pub rows: usize,
+    /// They are in CUDA device memory.
+    pub is_on_device: bool,
     /// What the caller knows against it.
     pub objection: Result<(), Obstacle>,
     /// The program may change the handle between two applications, with no reduction to tell of it.
@@ -68,9 +70,12 @@ impl Vote {
             // SAFETY: the caller's promise.
             let settings = unsafe { Settings::read(&candidate) }?;
             needs_comparison = comparison::is_due(&settings)?;
-            workspace.reserve(&settings).ok_or(Obstacle::Memory)?;
+            let is_on_host = !candidate.is_on_device;
+            if is_on_host {
+                workspace.reserve(&settings).ok_or(Obstacle::Memory)?;
+            }
             if let Some(mut copies) = candidate.copies().filter(|_| !candidate.may_change) {
-                tries_mixed = copies.prepare_to_try_mixed(&settings);
+                tries_mixed = is_on_host && copies.prepare_to_try_mixed(&settings);
                 // Other callers than our GMRES are promised no collective that hypre does not make.
                 if !candidate.iterates || matches!(settings.coarsest, Coarsest::Eliminated) {
                     fold = copies.fold_status(&settings);

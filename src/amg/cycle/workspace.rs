@@ -1,12 +1,13 @@
 //! The V-cycle's scratch vectors, and what it has measured of the levels that it reads in place.
 
-use super::{in_place, packed::PackedLevel, settings::Settings};
+use super::{device, in_place, packed::PackedLevel, settings::Settings};
 use crate::{
     host::{
         slices::{Cells, cells_at},
         storage::Storage,
     },
     parcsr::halo::{Halo, chunks},
+    types::Error,
 };
 
 /// Values per cache line. Each vector begins on one.
@@ -16,6 +17,7 @@ const LINE: usize = 8;
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub(super) halo: Halo,
+    pub(super) device: device::Workspace,
     storage: Option<Storage>,
     capacity: usize,
     /// Where t, the partial sums and each level's second u begin in the storage, and their lengths.
@@ -38,6 +40,11 @@ pub(super) struct Scratch<'a> {
 }
 
 impl Workspace {
+    /// What went wrong on the device, and made the V-cycle's results worthless.
+    pub fn failure(&self) -> Option<&Error> {
+        self.device.failure()
+    }
+
     /// Makes room for these settings. `None` if there is too little memory.
     pub(super) fn reserve(&mut self, settings: &Settings) -> Option<()> {
         let scattered = settings

@@ -26,7 +26,7 @@ pub(super) struct Buffer {
 impl Buffer {
     pub fn on_device(context: Context, len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(8);
-        require_room(context, bytes, false)?;
+        require_room(context, bytes, false, "the basis")?;
         let (mut start, source) = (null_mut(), Source::Driver(context));
         // SAFETY: it writes one address.
         let allocate = |cu: &Cu| unsafe { cu.cuMemAlloc_v2(&mut start, bytes) };
@@ -39,11 +39,12 @@ impl Buffer {
         context: Context,
         hypre: &hypre_sys::lowsync_device_info,
         len: usize,
+        purpose: &str,
     ) -> Result<Self> {
         let bytes = len.saturating_mul(8);
         // Managed memory may exceed the device's.
         if !hypre.managed || bytes == usize::MAX {
-            require_room(context, bytes, hypre.pooled)?;
+            require_room(context, bytes, hypre.pooled, purpose)?;
         }
         Ok(Self {
             // SAFETY: it only allocates.
@@ -70,14 +71,14 @@ impl Buffer {
 }
 
 /// What a pool has left is unknown, so there only the device's whole size is a limit.
-fn require_room(context: Context, bytes: usize, pooled: bool) -> Result<()> {
+fn require_room(context: Context, bytes: usize, pooled: bool, purpose: &str) -> Result<()> {
     let (free, total) = context.memory()?;
     if bytes.div_ceil(GRANULE) <= if pooled { total } else { free } / GRANULE {
         return Ok(());
     }
     let [needed, free, total] = [bytes, free, total].map(|bytes| bytes.div_ceil(1 << 20));
     let message = format!(
-        "out of device memory: the basis needs {needed} MiB, and {free} of {total} MiB are free; \
+        "out of device memory: {purpose} needs {needed} MiB, and {free} of {total} MiB are free; \
          shorten the restart or use more GPUs"
     );
     Err(Error::new(ErrorKind::Memory, message))

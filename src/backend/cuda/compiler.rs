@@ -14,7 +14,8 @@ use crate::{
     types::Result,
 };
 
-pub(super) const SOURCE: &str = concat!(include_str!("../../../kernels/sweeps.cu"), "\0");
+pub(super) const SOURCE: &str =
+    concat!(include_str!(concat!(env!("OUT_DIR"), "/kernels.cu")), "\0");
 
 fn check(status: Status) -> Result<()> {
     match status {
@@ -96,7 +97,7 @@ struct Program {
 
 impl Program {
     fn new(nvrtc: &'static Nvrtc) -> Result<Self> {
-        let (mut handle, source, name) = (null_mut(), SOURCE.as_ptr(), c"sweeps.cu".as_ptr());
+        let (mut handle, source, name) = (null_mut(), SOURCE.as_ptr(), c"lowsync.cu".as_ptr());
         // SAFETY: both strings end in a NUL, and there are no headers.
         check(unsafe {
             nvrtc.nvrtcCreateProgram(&mut handle, source.cast(), name, 0, null(), null())

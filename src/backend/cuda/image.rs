@@ -23,7 +23,7 @@ struct Aligned<T: ?Sized>(T);
 
 /// What nvcc made of the kernels. It is empty unless hypre is a CUDA build.
 static BUILT_IN: &Aligned<[u8]> =
-    &Aligned(*include_bytes!(concat!(env!("OUT_DIR"), "/sweeps.fatbin")));
+    &Aligned(*include_bytes!(concat!(env!("OUT_DIR"), "/kernels.fatbin")));
 
 /// The statuses for an image that is invalid, for another device, or too new for the driver.
 const UNFIT: [i32; 7] = [200, 209, 218, 221, 222, 223, 300];

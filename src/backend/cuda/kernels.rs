@@ -15,11 +15,11 @@ use crate::{
 };
 
 // As in the kernels.
-const THREADS: usize = 256;
+pub(super) const THREADS: usize = 256;
 const PANEL: usize = 96;
 const WIDE_PANEL: usize = 48;
 const COEFFICIENTS: usize = 504;
-const WARPS: usize = THREADS / 32;
+pub(super) const WARPS: usize = THREADS / 32;
 
 /// Blocks per multiprocessor: as many as its registers hold at once.
 const DOTS_BLOCKS: usize = 2;
@@ -40,20 +40,23 @@ pub(super) struct Operands {
 
 const _: () = assert!(size_of::<Operands>() == 48, "CUDA needs a 64-bit host");
 
-/// The kernels as loaded into one context. Each array is for one vector W, for two, and so on.
+/// The kernels as loaded into one context. Each array of sweeps is for one vector W, for two, and so on.
 #[derive(Clone, Copy)]
 pub(super) struct Kernels {
     update: [Handle; 2],
     dots: [Handle; Sweep::WIDEST],
     fused: [Handle; 2],
     total: Handle,
+    /// The V-cycle's, for whole rows and for their lower triangle.
+    pub rows: [Handle; 2],
+    pub dense: Handle,
     multiprocessors: usize,
 }
 
 // SAFETY: any thread may use the driver's handles.
 unsafe impl Send for Kernels {}
 
-fn argument<T>(value: &T) -> *mut c_void {
+pub(super) fn argument<T>(value: &T) -> *mut c_void {
     from_ref(value).cast_mut().cast()
 }
 
@@ -89,6 +92,8 @@ impl Kernels {
             ],
             fused: [find(c"fused1")?, find(c"fused2")?],
             total: find(c"total")?,
+            rows: [find(c"product")?, find(c"lower")?],
+            dense: find(c"dense")?,
             multiprocessors: context.device()?.multiprocessors()?,
         })
     }
@@ -157,7 +162,12 @@ impl Launcher<'_> {
             }
             let kernel = self.kernels.update[width - 1];
             let arguments = [argument(&part), argument(&packed)];
-            self.launch(kernel, (self.blocks(UPDATE_BLOCKS), 1), arguments)?;
+            launch(
+                self.queue,
+                kernel,
+                (self.blocks(UPDATE_BLOCKS), 1),
+                arguments,
+            )?;
         }
         Ok(())
     }
@@ -175,9 +185,14 @@ impl Launcher<'_> {
             let mut packed = [0.0; COEFFICIENTS];
             packed[..entries].copy_from_slice(c);
             let arguments = [argument(&on), argument(&packed)];
-            self.launch(self.kernels.fused[width - 1], grid, arguments)?;
+            launch(self.queue, self.kernels.fused[width - 1], grid, arguments)?;
         } else {
-            self.launch(self.kernels.dots[width - 1], grid, [argument(&on)])?;
+            launch(
+                self.queue,
+                self.kernels.dots[width - 1],
+                grid,
+                [argument(&on)],
+            )?;
         }
 
         let sums = on.scratch.wrapping_add(entries * blocks);
@@ -187,7 +202,12 @@ impl Launcher<'_> {
             argument(&entries),
             argument(&blocks),
         ];
-        self.launch(self.kernels.total, (entries.div_ceil(WARPS), 1), arguments)?;
+        launch(
+            self.queue,
+            self.kernels.total,
+            (entries.div_ceil(WARPS), 1),
+            arguments,
+        )?;
         // SAFETY: both sides hold `entries` values.
         unsafe { (self.queue).download(dots, sums, entries) }
     }
@@ -196,19 +216,18 @@ impl Launcher<'_> {
         let most = per_multiprocessor * self.kernels.multiprocessors;
         self.on.rows.div_ceil(THREADS).min(most)
     }
+}
 
-    fn launch<const N: usize>(
-        &self,
-        kernel: Handle,
-        (x, y): (usize, usize),
-        mut arguments: [*mut c_void; N],
-    ) -> Result<()> {
-        let [x, y, threads] = [x, y, THREADS].map(|count| count as u32);
-        let (arguments, extra) = (arguments.as_mut_ptr(), null_mut());
-        // SAFETY: each caller passes its kernel's arguments, which the driver copies at once.
-        self.queue
-            .submit("launching a kernel", |cu, stream| unsafe {
-                cu.cuLaunchKernel(kernel, x, y, 1, threads, 1, 1, 0, stream, arguments, extra)
-            })
-    }
+pub(super) fn launch<const N: usize>(
+    queue: &Queue,
+    kernel: Handle,
+    (x, y): (usize, usize),
+    mut arguments: [*mut c_void; N],
+) -> Result<()> {
+    let [x, y, threads] = [x, y, THREADS].map(|count| count as u32);
+    let (arguments, extra) = (arguments.as_mut_ptr(), null_mut());
+    // SAFETY: each caller passes its kernel's arguments, which the driver copies at once.
+    queue.submit("launching a kernel", |cu, stream| unsafe {
+        cu.cuLaunchKernel(kernel, x, y, 1, threads, 1, 1, 0, stream, arguments, extra)
+    })
 }

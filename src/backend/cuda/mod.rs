@@ -5,6 +5,7 @@ mod cache;
 mod compiler;
 mod image;
 mod kernels;
+pub(crate) mod rows;
 mod staging;
 mod store;
 #[cfg(test)]
@@ -53,7 +54,7 @@ impl Cuda {
         // SAFETY: hypre has device vectors, so it is running, and the queue works only in solves.
         let (queue, hypre) = unsafe { (Queue::of_hypre()?, hypre_sys::lowsync_device_describe()) };
         let context = queue.context;
-        let allocate = |len| Buffer::from_hypre(context, &hypre, len);
+        let allocate = |len| Buffer::from_hypre(context, &hypre, len, "the basis");
         Ok(Self {
             store: Store::new(queue, (shape, 0), allocate)?,
             access: match hypre.synchronous {

@@ -95,6 +95,7 @@ impl<'a> AmgCall<'a> {
 
     fn candidate(&self, choice: AmgCycle, may_change: bool) -> Candidate {
         Candidate {
+            is_on_device: false,
             amg: self.hierarchy.handle(),
             a: self.a,
             rows: self.rows,

@@ -22,6 +22,7 @@
 // Blocks run one at a time.
 #define __shared__ static
 #include "sweeps.cu"
+#include "v_cycle.cu"
 
 using namespace standin;
 using Work = std::function<void()>;
@@ -61,6 +62,7 @@ template <class... Arguments> Work bind_to(void (*kernel)(Arguments...), void **
 const std::map<std::string, Work (*)(void **)> kernels = {
     ENTRY(update1), ENTRY(update2), ENTRY(dots1),  ENTRY(dots2),  ENTRY(dots3),
     ENTRY(dots4),   ENTRY(dots5),   ENTRY(fused1), ENTRY(fused2), ENTRY(total),
+    ENTRY(product), ENTRY(lower),   ENTRY(dense),
 };
 
 long setting(const char *name, long fallback)
@@ -171,8 +173,9 @@ standin_counts standin_count_hypre()
 standin_usage standin_in_use()
 {
     LOCK;
+    const auto is_busy = [](CUstream stream) { return !stream->queue.empty(); };
     return {long(memory.allocations() + streams.size()) + events, long(memory.on_device()),
-            long(memory.take_peak())};
+            long(memory.take_peak()), std::ranges::count_if(streams, is_busy)};
 }
 
 int standin_fail(const char *prefix, long n)

@@ -28,6 +28,8 @@ typedef struct {
     long objects;
     /* Of device memory and managed memory, now and at most since the last call. */
     long bytes, peak_bytes;
+    /* Those with work that has not run yet. */
+    long busy_streams;
 } standin_usage;
 
 standin_usage standin_in_use(void);

@@ -19,6 +19,9 @@ use crate::{
 /// singular level makes one, and the ordinary V-cycle then runs.
 const MOST_GROWTH: f64 = 1e10;
 
+/// How many times larger than B the term with E⁻¹ may be, if the two are to be added in advance.
+const MOST_COARSE_SHARE: f64 = 1e4;
+
 /// A handle with the folded levels of all ranks, and its finest matrix.
 struct Gathered(HYPRE_Solver, HYPRE_ParCSRMatrix);
 
@@ -37,6 +40,7 @@ pub(super) fn build(
     whole: &Settings,
     Choice { level, cost }: Choice,
     blocks: usize,
+    is_alone: bool,
 ) -> Option<Fold> {
     let mut a = ptr::null_mut();
     // SAFETY: the handle has this level, and the result lives to the end of this function.
@@ -73,7 +77,7 @@ pub(super) fn build(
             .zip(&q[own.clone()])
             .for_each(|(place, q)| *place = *q);
     }
-    Some(Fold {
+    let mut fold = Fold {
         level,
         rows,
         first_row,
@@ -82,7 +86,28 @@ pub(super) fn build(
         elimination,
         sums: vec![0.0; rows + size].into(),
         cost,
-    })
+        matrix: None,
+    };
+    if whole.is_on_device() && is_alone {
+        fold.matrix = whole_matrix(&fold);
+    }
+    Some(fold)
+}
+
+/// B + Q·E⁻¹·R by rows, for a rank that has all of them. `None` if E is nearly singular.
+fn whole_matrix(fold: &Fold) -> Option<Vec<f64>> {
+    let (rows, mut sums) = (fold.rows, fold.sums.borrow().clone());
+    let (mut matrix, mut u) = (vec![0.0; rows * rows], vec![0.0; rows]);
+    for (j, column) in fold.columns.chunks_exact(sums.len()).enumerate() {
+        sums.copy_from_slice(column);
+        fold.finish(&mut sums, cells(&mut u));
+        let largest = column[..rows].iter().fold(0.0, |most, b| b.abs().max(most));
+        let is_tame = |u: &f64| u.abs() <= MOST_COARSE_SHARE * largest;
+        u.iter().all(is_tame).then_some(())?;
+        let places = matrix.iter_mut().skip(j).step_by(rows);
+        places.zip(&u).for_each(|(place, u)| *place = *u);
+    }
+    Some(matrix)
 }
 
 fn diagonal(level: &Level<'_>, row: usize) -> f64 {
@@ -120,6 +145,7 @@ impl Below {
             amg,
             a,
             rows,
+            is_on_device: false,
             objection: Ok(()),
             may_change: false,
             iterates: true,

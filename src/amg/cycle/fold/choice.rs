@@ -2,7 +2,10 @@
 
 use hypre_sys as sys;
 
-use crate::{amg::cycle::settings::Settings, parcsr::comm::Comm};
+use crate::{
+    amg::cycle::{device, settings::Settings},
+    parcsr::comm::Comm,
+};
 
 /// The most values that a rank keeps (4 MiB), and the most entries that it gathers to make them.
 const MOST_VALUES: f64 = (1 << 19) as f64;
@@ -18,6 +21,9 @@ const MESSAGE: f64 = 400.0;
 const REDUCED_VALUE: f64 = 1.0;
 const DENSE_ENTRY: f64 = 0.4;
 const SPARSE_ENTRY: f64 = 0.6;
+/// Guesses for a device: the time of a small kernel, and how many times faster a large one is.
+const LAUNCH: f64 = 5000.0;
+const DEVICE_SPEED: f64 = 50.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Choice {
@@ -48,7 +54,10 @@ pub(super) fn choose(settings: &Settings, comm: Comm) -> Option<Choice> {
         ]
     });
     let mut values: Vec<_> = counts.collect();
-    values.push(settings.level(0).a.local.entry_count() as f64);
+    values.push(match settings.is_on_device() {
+        true => device::finest_entries(settings) as f64 / DEVICE_SPEED,
+        false => settings.level(0).a.local.entry_count() as f64,
+    });
     comm.max(&mut values);
     let (levels, finest_entries) = values.as_chunks();
     let counts = |&[rows, local_rows, neighbours, entries]: &[f64; 4]| Counts {
@@ -60,16 +69,23 @@ pub(super) fn choose(settings: &Settings, comm: Comm) -> Option<Choice> {
     let levels: Vec<_> = levels.iter().map(counts).collect();
     let (down, up) = settings.smoothers?;
     let passes = (down.turns().len() + up.turns().len()) as f64;
-    best(&levels, finest_entries[0], passes, comm.size())
+    let launches = f64::from(settings.is_on_device()) * (2.0 * passes + 3.0) * LAUNCH;
+    best(&levels, finest_entries[0], passes, launches, comm.size())
 }
 
-/// `passes` counts the smoothers' turns on one level.
-fn best(levels: &[Counts], finest_entries: f64, passes: f64, ranks: usize) -> Option<Choice> {
+/// `passes` counts the smoothers' turns on one level, and `launches` is the time of its launches.
+fn best(
+    levels: &[Counts],
+    finest_entries: f64,
+    passes: f64,
+    launches: f64,
+    ranks: usize,
+) -> Option<Choice> {
     let stages = (ranks as f64).log2().ceil();
     let waiting = |level: &Counts| match level.neighbours > 0.0 {
         // The transfers exchange too.
-        true => (passes + 2.0) * (LATENCY + MESSAGE * level.neighbours),
-        false => 0.0,
+        true => launches + (passes + 2.0) * (LATENCY + MESSAGE * level.neighbours),
+        false => launches,
     };
     let computing = |entries: f64| (passes + 1.0) * SPARSE_ENTRY * entries;
     let whole_cycle = computing(finest_entries) + levels.iter().map(waiting).sum::<f64>();
@@ -107,7 +123,7 @@ mod tests {
             entries: rows * rows.min(60.0),
         };
         let levels: Vec<_> = levels.iter().map(counts).collect();
-        best(&levels, 56e3, 4.0, ranks).map(|choice| choice.level)
+        best(&levels, 56e3, 4.0, 0.0, ranks).map(|choice| choice.level)
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The lowest levels as one dense matrix.
 //!
-//! There, a rank has a few rows and many neighbours, and the V-cycle only waits for messages. But it
-//! is linear: below some level it maps f to
+//! There, a rank has a few rows and many neighbours, and the V-cycle only waits for messages, or on
+//! a device for launches. But it is linear: below some level it maps f to
 //!
 //! ```text
 //! u = B·f + Q·E⁻¹·(R·f)
@@ -18,6 +18,7 @@ mod elimination;
 use std::cell::RefCell;
 
 use elimination::Elimination;
+use hypre_sys as sys;
 
 use super::{
     Vectors,
@@ -25,6 +26,7 @@ use super::{
     smoother::Method,
 };
 use crate::{
+    host::slices::Cells,
     krylov::dense::{axpy, dot},
     parcsr::comm::Comm,
 };
@@ -44,6 +46,8 @@ pub(super) struct Fold {
     sums: RefCell<Vec<f64>>,
     /// What building it costs, in V-cycles.
     cost: f64,
+    /// The whole map by rows, where a device can apply it without the host or another rank.
+    pub matrix: Option<Vec<f64>>,
 }
 
 /// The fold of one hierarchy, and the settings that it was decided for.
@@ -75,9 +79,10 @@ impl Status {
 }
 
 fn weights(settings: &Settings) -> impl Iterator<Item = [f64; 2]> {
-    settings
-        .levels()
-        .map(|level| [level.weight, level.outer_weight])
+    // SAFETY: the handle has these levels.
+    let level = |index| unsafe { sys::lowsync_amg_level_of(settings.amg, settings.a, index) };
+    let levels = (0..settings.count).map(level);
+    levels.map(|level| [level.weight, level.outer_weight])
 }
 
 /// The blocks into which the smoothers cut a rank's rows, if they agree on that.
@@ -116,13 +121,18 @@ impl Folding {
             threads: settings.threads,
             weights: weights(settings).collect(),
         });
-        if comm.size() == 1 || settings.count < 3 {
+        if (comm.size() == 1 && !settings.is_on_device()) || settings.count < 3 {
             return 0;
         }
         let Some(choice) = choice::choose(settings, comm) else {
             return 1;
         };
-        let fold = build::build(settings, choice, blocks(settings).unwrap_or(1));
+        let fold = build::build(
+            settings,
+            choice,
+            blocks(settings).unwrap_or(1),
+            comm.size() == 1,
+        );
         let mut has_failed = [f64::from(fold.is_none())];
         comm.max(&mut has_failed);
         self.fold = fold.filter(|_| has_failed == [0.0]);
@@ -148,6 +158,11 @@ impl Fold {
             axpy(f.get(), column, sums);
         }
         comm.sum(sums);
+        self.finish(sums, u);
+    }
+
+    /// Makes this rank's u from B·f and R·f.
+    fn finish(&self, sums: &mut [f64], u: Cells<'_>) {
         let (smoothed, coarsest) = sums.split_at_mut(self.rows);
         self.elimination.solve(coarsest);
         for (i, u) in u.iter().enumerate() {
