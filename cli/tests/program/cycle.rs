@@ -114,7 +114,7 @@ fn the_output_says_whose_cycle_ran_and_why() {
     assert_eq!(ours["amg_cycle_cause"], "LOWSYNC_AMG_CYCLE or its setter");
 }
 
-/// A comparison keeps one hierarchy, which is therefore packed for the second variant.
+/// A comparison runs its last variant first, so the default finds the hierarchy packed.
 #[test]
 #[ignore = "needs the shared matrices; `make test-data` runs it"]
 fn packed_levels_take_hypres_iterations_on_shared_matrices() {
@@ -130,7 +130,7 @@ fn packed_levels_take_hypres_iterations_on_shared_matrices() {
     for (index, name) in MATRICES.into_iter().chain(others).enumerate() {
         let line = format!(
             "compare data/mm/{name}.mtx.gz --amg-preset pressure --restart 40 --tol 1e-8 \
-             --max-iter 200 --variant mgs,auto --repeat 1 --json"
+             --max-iter 200 --variant auto,one-sync --repeat 1 --json"
         );
         let mut command = folder.lowsync(1 + index % 2, &line);
         let comparison = run(command.env("LOWSYNC_REUSE", "auto")).json();
