@@ -48,11 +48,12 @@ static bool is_luck(System *s, Method method, Outcome theirs, Outcome ours, cons
     return is_lucky;
 }
 
-static void compare(MPI_Comm comm, int seed, Tally *tally)
+/* The seed's system and method. `title` describes them. */
+static System generate(MPI_Comm comm, int seed, Method *chosen, char *title)
 {
     /* The decimal exponents between which each family's parameter lies. */
     static const double RANGES[FAMILIES][2] = {{-2, 0}, {-0.5, 2.5}, {4, 30}, {1, 9},
-                                               {2, 14}, {-14, -3},   {0, 6}};
+                                  {2, 14}, {-14, -3},   {0, 6}};
     static const double TOLERANCES[] = {1e-5, 1e-8, 1e-10, 1e-12, 1e-13};
     static const int RESTARTS[] = {5, 10, 20, 30, 50, 100};
     static const Kind KINDS[] = {IDENTITY, JACOBI, ILU, AMG};
@@ -71,17 +72,25 @@ static void compare(MPI_Comm comm, int seed, Tally *tally)
         fill_consistent(&s, rhs == 1 && family < NEARLY_SINGULAR ? 0 : seed + 1);
     }
 
-    char title[300];
-    int length = sprintf(title, "seed %d, %s %.2g on %d^%d, preconditioner %d, restart %d, to %g",
-                         seed, FAMILY_NAMES[family], parameter, side, dimensions, method.kind,
-                         method.restart, method.tolerance);
+    sprintf(title, "seed %d, %s %.2g on %d^%d, preconditioner %d, restart %d, to %g",
+            seed, FAMILY_NAMES[family], parameter, side, dimensions, method.kind,
+            method.restart, method.tolerance);
     given("%s", title);
+    *chosen = method;
+    return s;
+}
+
+static void compare(MPI_Comm comm, int seed, Tally *tally)
+{
+    char title[300];
+    Method method;
+    System s = generate(comm, seed, &method, title);
     Outcome theirs = attempt("hypre", method, &s), ours = attempt("auto", method, &s);
     tally->solved += theirs.converged;
     if (theirs.converged && !(ours.converged && ours.iterations <= about(theirs.iterations))) {
         Outcome mgs = attempt("mgs", method, &s);
         if (!(ours.converged && mgs.converged && ours.iterations <= about(mgs.iterations))) {
-            sprintf(title + length, ": hypre %d, mgs %d, auto %s at %.1e after %d",
+            sprintf(title + strlen(title), ": hypre %d, mgs %d, auto %s at %.1e after %d",
                     (int)theirs.iterations, (int)mgs.iterations, ours.report.reason, ours.actual,
                     (int)ours.iterations);
             bool is_excused = is_luck(&s, method, theirs, ours, title);
@@ -143,5 +152,58 @@ TEST(badly_scaled_systems_from_the_long_run_take_hypres_steps)
     Tally tally = {0};
     for (int i = 0; i < COUNT(SEEDS); i++) {
         compare(hypre_MPI_COMM_SELF, SEEDS[i], &tally);
+    }
+}
+
+/* Single solves of these depend on rounding, so each runs with nine different last bits in b. */
+enum { TRIES = 9 };
+
+static System generate_nudged(int seed, int k, Method *method)
+{
+    char title[300];
+    System s = generate(hypre_MPI_COMM_SELF, seed, method, title);
+    nudge(s.b, 100 + k);
+    return s;
+}
+
+TEST(restarts_on_badly_scaled_systems_cost_no_extra_iterations)
+{
+    /* A limit of 0 stands for about hypre's iterations. */
+    static const struct {
+        const char *variant;
+        int seed, limit;
+    } CASES[] = {
+        {"auto", 2215, 108},     /* needs the recurrence's residual at a restart */
+        {"auto", 18028, 160},    /* needs the true one, once the two have parted */
+        {"auto", 3125, 250},     /* needs a lower aim after a narrow miss */
+        {"auto", 16944, 0},      /* needs the same aim after a wide one */
+        {"pipelined", 611, 250}, /* needs `one-sync` once looking ahead loses half the gain */
+    };
+    for (int i = 0; i < COUNT(CASES) && !skipped_under_valgrind(); i++) {
+        int good = 0;
+        for (int k = 0; k < TRIES; k++) {
+            Method method;
+            System s = generate_nudged(CASES[i].seed, k, &method);
+            Outcome theirs = attempt("hypre", method, &s);
+            Outcome ours = attempt(CASES[i].variant, method, &s);
+            double limit = CASES[i].limit ? CASES[i].limit : about(theirs.iterations);
+            good += ours.converged && ours.iterations <= limit;
+            discard(&s);
+        }
+        CHECK(good > TRIES / 2);
+    }
+}
+
+/* With Jacobi, the first iterations of these nearly singular systems promise safe blocks. */
+TEST(blocks_wait_until_a_preconditioned_operator_has_shown_itself)
+{
+    static const int SEEDS[] = {13648, 18758};
+    for (int i = 0; i < COUNT(SEEDS); i++) {
+        Method method;
+        System s = generate_nudged(SEEDS[i], 0, &method);
+        Outcome plain = attempt("one-sync", method, &s), ours = attempt("auto", method, &s);
+        CHECK_EQUAL(ours.report.preconditioner_applications,
+                    plain.report.preconditioner_applications);
+        discard(&s);
     }
 }

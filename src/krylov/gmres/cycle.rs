@@ -20,13 +20,6 @@ pub(super) enum CycleEnd {
     Stopped,
 }
 
-impl CycleEnd {
-    /// Whether the cycle had no direction left to take.
-    pub fn is_exhausted(self) -> bool {
-        matches!(self, Self::Breakdown | Self::Singular)
-    }
-}
-
 type MaybeEnd = Result<Option<CycleEnd>, Interrupt>;
 
 impl Solve<'_> {

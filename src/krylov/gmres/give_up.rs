@@ -52,32 +52,32 @@ pub(super) struct GiveUpRule {
     last_gain: f64,
     /// Cycles without progress, since the last one with some.
     fruitless: usize,
-    /// The residual at the last milestone, and the iterations that it took.
-    milestone: (f64, usize),
+    /// The residual that last moved the deadline.
+    milestone: f64,
     /// The solve does not give up before this iteration.
     deadline: usize,
     may_start_over: bool,
 }
 
 impl GiveUpRule {
-    pub fn new(rule: &StoppingRule, is_preconditioned: bool) -> Self {
+    pub fn new(rule: &StoppingRule) -> Self {
         let first_residual = rule.first_residual;
         Self {
             threshold: rule.threshold,
             lowest: first_residual,
             last_gain: 0.0,
             fruitless: 0,
-            milestone: (first_residual, 0),
+            milestone: first_residual,
             deadline: 0,
-            may_start_over: is_preconditioned && first_residual >= POOR_GUESS * rule.scale,
+            may_start_over: first_residual >= POOR_GUESS * rule.scale,
         }
     }
 
     /// Judges a cycle that missed the threshold, and ended after `iterations` in all.
     pub fn judge(&mut self, cycle: CycleResult, iterations: usize) -> Decision {
         self.count_progress(cycle);
-        if cycle.after < self.milestone.0 / MILESTONE {
-            (self.milestone, self.deadline) = ((cycle.after, iterations), 2 * iterations);
+        if cycle.after < self.milestone / MILESTONE {
+            (self.milestone, self.deadline) = (cycle.after, 2 * iterations);
         }
         let has_drifted = self.fruitless > 0 && (cycle.growth - 1.0).abs() > DRIFTED;
         let is_near = self.lowest <= NEAR * self.threshold;
@@ -92,10 +92,9 @@ impl GiveUpRule {
         }
     }
 
-    /// Notes that the solve starts over, which it may do once, and gives it time to come back.
-    pub fn start_over(&mut self, iterations: usize) {
+    /// A solve starts over only once. Its cycles then count as recovering, until they stall again.
+    pub fn note_start_over(&mut self) {
         (self.may_start_over, self.fruitless) = (false, 0);
-        self.deadline = iterations + self.milestone.1;
     }
 
     fn count_progress(&mut self, cycle: CycleResult) {

@@ -71,7 +71,7 @@ impl Solve<'_> {
     }
 
     fn iterate(&mut self) -> Result<StopReason, Interrupt> {
-        let mut give_up = GiveUpRule::new(&self.rule, self.space.is_preconditioned());
+        let mut give_up = GiveUpRule::new(&self.rule);
         loop {
             if self.is_converged() {
                 return Ok(StopReason::Converged);
@@ -145,7 +145,7 @@ impl Solve<'_> {
         if cycle.after >= cycle.before {
             self.change = Change::Passed;
         }
-        end.is_exhausted().then_some(StopReason::Converged)
+        matches!(end, CycleEnd::Breakdown | CycleEnd::Singular).then_some(StopReason::Converged)
     }
 
     fn after_missing_threshold(
@@ -165,7 +165,7 @@ impl Solve<'_> {
 
         // Blocks and looking ahead round more. If that may be to blame, `one-sync` takes over.
         let lost_half_its_gain = cycle.after / cycle.estimate > cycle.before / cycle.after;
-        let went_badly = is_estimate_wrong || lost_half_its_gain || self.is_behind_best();
+        let went_badly = lost_half_its_gain || self.is_behind_best();
         if went_badly && self.work.arnoldi.took_shortcuts() {
             self.allows_shortcuts = false;
             self.return_to_best();
@@ -174,12 +174,11 @@ impl Solve<'_> {
 
         match decision {
             Decision::StartOver => {
-                self.allows_shortcuts = false;
-                give_up.start_over(self.iterations);
+                give_up.note_start_over();
                 self.start_over()?;
                 Ok(None)
             }
-            Decision::GiveUp if self.may_give_up(end, is_estimate_wrong) => {
+            Decision::GiveUp if self.may_give_up(end) => {
                 let was_misled = is_estimate_wrong || end == CycleEnd::Converged;
                 Ok(Some(self.reason_for_giving_up(was_misled)))
             }
@@ -187,13 +186,12 @@ impl Solve<'_> {
         }
     }
 
-    fn may_give_up(&self, end: CycleEnd, is_estimate_wrong: bool) -> bool {
-        // With no threshold, the caller wants every iteration that can be taken.
-        let must_go_on = self.rule.has_no_threshold() && !end.is_exhausted();
+    fn may_give_up(&self, end: CycleEnd) -> bool {
         // A cycle that the monitor or the limit cut short is no evidence of stagnation.
         let was_cut_short = end == CycleEnd::Stopped
             || (end == CycleEnd::Full && self.work.arnoldi.steps() < self.options.restart);
-        !must_go_on && (is_estimate_wrong || !was_cut_short)
+        // With no threshold, the caller wants every iteration up to the limit.
+        !was_cut_short && !self.rule.has_no_threshold()
     }
 
     /// `was_misled` says that the last estimate promised more than its true residual held.
