@@ -122,12 +122,14 @@ static HYPRE_Int *pair(HYPRE_Int first, HYPRE_Int second)
 /* Makes every column a ghost of itself. */
 static void send_to_self(hypre_ParCSRMatrix *A)
 {
-    HYPRE_Int count = A->offd->num_cols, *columns = hypre_TAlloc(HYPRE_Int, count + 1, HOST);
+    HYPRE_Int count = A->offd->num_cols, *columns = count ? hypre_TAlloc(HYPRE_Int, count, HOST) : NULL;
     for (HYPRE_Int j = 0; j < count; j++) {
         A->col_map_offd[j] = columns[j] = j;
     }
-    hypre_ParCSRCommPkgCreateAndFill(SELF, count > 0, pair(0, 0), pair(0, count), count > 0,
-                                     pair(0, 0), pair(0, count), columns, &A->comm_pkg);
+    /* hypre frees the lists of ranks and of columns only if they are not empty. */
+    HYPRE_Int *from = count ? pair(0, 0) : NULL, *to = count ? pair(0, 0) : NULL;
+    hypre_ParCSRCommPkgCreateAndFill(SELF, count > 0, from, pair(0, count), count > 0, to,
+                                     pair(0, count), columns, &A->comm_pkg);
 }
 
 static hypre_ParCSRMatrix *matrix_of(const double *all, HYPRE_Int rows, HYPRE_Int columns, bool is_p)
