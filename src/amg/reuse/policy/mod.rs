@@ -235,7 +235,7 @@ impl Account {
     /// Notes a solve that went well with a changed matrix.
     pub fn charge(&mut self, course: Course, is_just_refreshed: bool) {
         if let Some(baseline) = self.baseline.filter(|_| course.iterations > 0) {
-            let extra = course.iterations as f64 - course.gain.max(0.0) / baseline.rate();
+            let extra = course.iterations as f64 - course.gain / baseline.rate();
             // A refresh that brought the old rate back shows that the interpolation is still good.
             let is_cured = is_just_refreshed && extra < 1.0 + NOISE;
             self.add_debt(if is_cured { -self.debt } else { extra });

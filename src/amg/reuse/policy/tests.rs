@@ -31,6 +31,110 @@ fn applied() -> Account {
     account
 }
 
+/// A letter for the choice at each Setup, which a solve of so many iterations follows.
+fn choices(account: &mut Account, change: Change, solves: &[usize]) -> String {
+    let letters = solves.iter().map(|&iterations| {
+        let choice = account.choose(change);
+        account.charge(taking(iterations), matches!(choice, Choice::Refresh(_)));
+        match choice {
+            Choice::Keep(_) => 'k',
+            Choice::Refresh(_) => 'r',
+            Choice::Build(_) | Choice::Replace(_) => 'B',
+        }
+    });
+    letters.collect()
+}
+
+#[test]
+fn the_size_of_a_change_decides_at_first() {
+    let first = |can_refresh, distance| {
+        choices(
+            &mut measured(can_refresh),
+            change(distance, distance),
+            &[10],
+        )
+    };
+    assert_eq!([0.1, 0.5, 2.0].map(|it| first(true, it)), ["k", "r", "B"]);
+    assert_eq!(first(false, 0.5), "B");
+}
+
+#[test]
+fn the_same_matrix_is_kept_whatever_the_debt() {
+    let same = Change {
+        since_build: None,
+        since_refresh: None,
+    };
+    assert_eq!(choices(&mut measured(true), same, &[99, 99]), "kk");
+}
+
+#[test]
+fn extra_iterations_buy_refreshes_and_then_a_setup() {
+    let history = choices(&mut measured(true), change(0.1, 0.1), &[12; 10]);
+    assert_eq!(history, "kkkkrkkkrB");
+}
+
+#[test]
+fn a_refresh_that_restores_the_rate_clears_the_debt() {
+    let history = choices(&mut measured(true), change(0.1, 0.1), &[17, 10].repeat(5));
+    assert_eq!(history, "kr".repeat(5));
+}
+
+#[test]
+fn debt_that_has_worn_off_does_not_delay_the_next_refresh() {
+    let mut account = measured(true);
+    choices(&mut account, change(0.1, 0.1), &[17, 12]);
+    choices(&mut account, change(0.1, 0.1), &[10; 100]);
+    assert_eq!(choices(&mut account, change(0.1, 0.1), &[17, 10]), "kr");
+}
+
+#[test]
+fn a_good_solve_without_a_refresh_clears_little() {
+    let history = choices(&mut measured(false), change(0.1, 0.1), &[17, 10].repeat(4));
+    assert_eq!(history, "kkkkkkkB");
+}
+
+#[test]
+fn good_solves_earn_no_credit() {
+    let mut account = measured(false);
+    choices(&mut account, change(0.1, 0.1), &[10; 100]);
+    assert_eq!(choices(&mut account, change(0.1, 0.1), &[31, 10]), "kB");
+}
+
+#[test]
+fn a_solve_without_iterations_leaves_the_debt() {
+    let mut account = measured(false);
+    account.charge(taking(31), false);
+    account.charge(taking(0), false);
+    assert_eq!(choices(&mut account, change(0.1, 0.1), &[10]), "B");
+}
+
+#[test]
+fn a_loss_rules_out_changes_of_about_its_size_for_a_while() {
+    let history = |distance| {
+        let mut account = measured(true);
+        account.caution = Caution::after_loss(0.2);
+        choices(
+            &mut account,
+            change(distance, distance),
+            &[10; AFTER_LOSS + 1],
+        )
+    };
+    assert_eq!(history(0.15), "B".repeat(AFTER_LOSS) + "k");
+    assert_eq!(history(0.05), "k".repeat(AFTER_LOSS + 1));
+}
+
+#[test]
+fn a_fixed_count_of_iterations_must_match_the_first_solve() {
+    let terms = measured(true).terms(false);
+    let judged = [(10, 9.5), (10, 9.0), (20, 10.0)].map(|(iterations, gain)| {
+        terms.is_as_good(Course {
+            gain,
+            ..taking(iterations)
+        })
+    });
+    assert_eq!(judged, [true, false, false]);
+}
+
 #[test]
 fn a_hierarchy_that_costs_no_iterations_stays_for_good() {
     let mut account = measured(true);
@@ -100,6 +204,14 @@ fn a_rescue_comes_once_a_solve_has_wasted_what_is_left_of_a_setup() {
 }
 
 #[test]
+fn lighter_smoothing_and_a_costly_fold_make_a_setup_worth_more_iterations() {
+    let mut account = Account::new(2, true, Caution::default());
+    assert_eq!([account.build_cost(), account.refresh_cost()], [40.0, 12.0]);
+    account.renewal_cost = 5.0;
+    assert_eq!([account.build_cost(), account.refresh_cost()], [45.0, 17.0]);
+}
+
+#[test]
 fn a_residual_that_is_understated_more_than_usual_is_not_believed() {
     let mut account = measured(true);
     let understating = |understatement| Course {
@@ -109,6 +221,8 @@ fn a_residual_that_is_understated_more_than_usual_is_not_believed() {
     account.measure(understating(5.0));
     let believed = [10.0, 20.0].map(|it| account.terms(false).is_as_true(understating(it)));
     assert_eq!(believed, [true, false]);
+    account.measure(understating(0.1));
+    assert!(account.terms(false).is_as_true(understating(2.0)));
 }
 
 #[test]
@@ -122,6 +236,13 @@ fn single_v_cycles_get_a_refresh_until_their_extra_count_pays_for_a_setup() {
         });
         assert_eq!(choices.count(), refreshes);
     }
+}
+
+#[test]
+fn single_v_cycles_get_a_refresh_only_once_they_have_been_counted() {
+    let mut account = measured(true);
+    account.need = Need::FreshOperators;
+    assert!(matches!(account.choose(change(0.1, 0.1)), Choice::Build(_)));
 }
 
 #[test]
