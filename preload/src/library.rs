@@ -1,48 +1,34 @@
 //! Shared libraries, through the dynamic loader.
 
 use std::{
+    error::Error,
     ffi::{CStr, CString, OsStr, c_int, c_void},
     fs, mem,
     os::unix::ffi::OsStrExt,
     path::{Path, PathBuf},
 };
 
-/// An open library.
-#[derive(PartialEq)]
-pub struct Library(*mut c_void);
+use libloading::os::unix;
 
-// SAFETY: the loader's handles may be used from any thread.
-unsafe impl Send for Library {}
-// SAFETY: as above.
-unsafe impl Sync for Library {}
-
-impl Drop for Library {
-    fn drop(&mut self) {
-        // SAFETY: the handle is open. Whoever keeps one of its functions keeps it too.
-        unsafe { libc::dlclose(self.0) };
-    }
-}
+/// An open library. Whoever keeps one of its functions keeps it too.
+pub struct Library(unix::Library);
 
 impl Library {
     /// Loads a library, with all its symbols resolved now.
     pub fn load(path: &Path) -> Result<Self, String> {
-        let name = CString::new(path.as_os_str().as_bytes()).map_err(|e| e.to_string())?;
-        Self::open(&name, libc::RTLD_NOW).ok_or_else(|| {
-            // SAFETY: a failed dlopen leaves a message for this thread.
-            let message = unsafe { CStr::from_ptr(libc::dlerror()) };
-            message.to_string_lossy().into()
-        })
+        // SAFETY: the only library that we load is our own, which runs nothing as it loads.
+        let library = unsafe { unix::Library::open(Some(path), libc::RTLD_NOW) };
+        let cause = |error: libloading::Error| error.source().unwrap_or(&error).to_string();
+        library.map(Self).map_err(cause)
     }
 
     /// The library of this name, if the process has it already.
     pub fn loaded(name: &CStr) -> Option<Self> {
-        Self::open(name, libc::RTLD_LAZY | libc::RTLD_NOLOAD)
-    }
-
-    fn open(name: &CStr, flags: c_int) -> Option<Self> {
-        // SAFETY: the name is a C string, and the only library that we load is our own.
-        let handle = unsafe { libc::dlopen(name.as_ptr(), flags) };
-        (!handle.is_null()).then(|| Self(handle))
+        let name = OsStr::from_bytes(name.to_bytes());
+        // SAFETY: this loads nothing.
+        let library =
+            unsafe { unix::Library::open(Some(name), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
+        library.ok().map(Self)
     }
 
     /// The library that holds `address`.
@@ -58,9 +44,17 @@ impl Library {
             .filter_map(|path| Self::loaded(&path))
     }
 
-    /// The path of the library that defines `symbol` for this one: its own, or a dependency's.
-    pub fn provider(&self, symbol: &CStr) -> Option<CString> {
-        path_at(self.address(symbol)?)
+    /// The path of the hypre that this library is, or depends on.
+    pub fn hypre(&self) -> Option<CString> {
+        // Each is defined beside a Solve, and not by us. A library with a static hypre may have just one.
+        [
+            c"hypre_GMRESCreate",
+            c"hypre_FlexGMRESCreate",
+            c"hypre_COGMRESCreate",
+            c"hypre_BoomerAMGCreate",
+        ]
+        .into_iter()
+        .find_map(|name| path_at(self.address(name)?))
     }
 
     /// Whether the library, or one that it depends on, defines `symbol`.
@@ -71,15 +65,13 @@ impl Library {
     /// # Safety
     /// `F` must be the type of a pointer to that function.
     pub unsafe fn function<F: Copy>(&self, symbol: &CStr) -> Option<F> {
-        let address = self.address(symbol)?;
         // SAFETY: the caller's promise.
-        Some(unsafe { mem::transmute_copy(&address) })
+        unsafe { self.0.get(symbol) }.ok().map(|found| *found)
     }
 
-    fn address(&self, symbol: &CStr) -> Option<*mut c_void> {
-        // SAFETY: the handle is open, and the name is a C string.
-        let address = unsafe { libc::dlsym(self.0, symbol.as_ptr()) };
-        (!address.is_null()).then_some(address)
+    fn address(&self, symbol: &CStr) -> Option<*const c_void> {
+        // SAFETY: any symbol is an address.
+        unsafe { self.function(symbol) }
     }
 }
 

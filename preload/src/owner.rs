@@ -2,7 +2,7 @@
 //! each bring their own, and the calls of all of them arrive here.
 
 use std::{
-    ffi::{CString, c_int, c_void},
+    ffi::{c_int, c_void},
     fs::File,
     os::unix::fs::FileExt,
     ptr,
@@ -47,21 +47,8 @@ pub fn of_caller() -> Option<&'static Route> {
 
 /// The route to the hypre that the code at `address` is, or depends on.
 fn at(address: *const c_void, routes: &[&'static Route]) -> Option<&'static Route> {
-    let path = hypre_of(&Library::at(address)?)?;
+    let path = Library::at(address)?.hypre()?;
     routes.iter().copied().find(|route| route.path == path)
-}
-
-/// The path of the hypre that `library` is, or depends on.
-fn hypre_of(library: &Library) -> Option<CString> {
-    // Each is defined beside a Solve, and not by us. A library with a static hypre may have just one.
-    [
-        c"hypre_GMRESCreate",
-        c"hypre_FlexGMRESCreate",
-        c"hypre_COGMRESCreate",
-        c"hypre_BoomerAMGCreate",
-    ]
-    .into_iter()
-    .find_map(|name| library.provider(name))
 }
 
 /// Shows a route for each hypre in the process. A hypre stays loaded once it has one.
@@ -71,7 +58,7 @@ fn with_routes<T>(look: impl FnOnce(&[&'static Route]) -> T) -> T {
     let (seen, routes) = &mut *known;
     let generation = library::generation();
     if std::mem::replace(seen, generation) != generation {
-        for path in Library::all().filter_map(|library| hypre_of(&library)) {
+        for path in Library::all().filter_map(|library| library.hypre()) {
             if routes.iter().all(|route| route.path != path) {
                 routes.extend(Route::new(path).map(|route| &*Box::leak(Box::new(route))));
             }

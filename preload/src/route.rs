@@ -137,7 +137,7 @@ impl Route {
         };
         // Under any other name, liblowsync would bring a second hypre with it.
         let needed = CString::new(soname).unwrap_or_default();
-        if Library::loaded(&needed).as_ref() != Some(&self.hypre) {
+        if Library::loaded(&needed).and_then(|it| it.hypre()).as_ref() != Some(&self.path) {
             return Err(format!(
                 "this program's hypre is {:?}, but lowsync was built for {soname}",
                 self.path
