@@ -33,7 +33,7 @@ typedef enum {
      */
     HYPRE_LOWSYNC_ITERATION_LIMIT,
     /**
-     * A whole cycle did not reduce the residual.
+     * Restart cycles no longer reduced the residual.
      */
     HYPRE_LOWSYNC_STAGNATION,
     /**

@@ -20,7 +20,7 @@ pub enum HYPRE_LowSyncStopReason {
     HYPRE_LOWSYNC_CONVERGED,
     /// MaxIter steps were taken.
     HYPRE_LOWSYNC_ITERATION_LIMIT,
-    /// A whole cycle did not reduce the residual.
+    /// Restart cycles no longer reduced the residual.
     HYPRE_LOWSYNC_STAGNATION,
     /// The true residual stopped following its estimate.
     HYPRE_LOWSYNC_ACCURACY_LIMIT,
