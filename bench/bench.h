@@ -149,6 +149,6 @@ void bench_speed(const char *only);
 void bench_sweeps(void);
 void bench_size(void);
 void bench_threads(void);
-void bench_scale(const char *table);
+void bench_latency(void);
 
 #endif

@@ -18,10 +18,10 @@ int main(int argc, char **argv)
         bench_threads();
     } else if (!strcmp(part, "size")) {
         bench_size();
-    } else if (!strcmp(part, "scale")) {
-        bench_scale(argument);
+    } else if (!strcmp(part, "latency")) {
+        bench_latency();
     } else {
-        say("usage: bench speed [WORKLOAD] | sweeps | threads | size | scale [TABLE]\n");
+        say("usage: bench speed [WORKLOAD] | sweeps | threads | size | latency\n");
         status = 2;
     }
 

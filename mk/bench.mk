@@ -5,7 +5,7 @@ BENCH_RANKS ?= 2
 BENCH_RUN = timeout 1800 $(MPIRUN) -np $(BENCH_RANKS)
 FULL_TESTS += test-bench
 
-.PHONY: bench bench-program bench-scale bench-steps steps-program steps-petsc test-bench
+.PHONY: bench bench-program bench-steps steps-program steps-petsc test-bench
 
 PETSC_CFLAGS = $$(pkg-config --cflags-only-I PETSc | sed 's/-I/-isystem /g')
 
@@ -41,11 +41,6 @@ bench: bench-program steps-program steps-petsc
 	$(BENCH_RUN) --bind-to none $(BENCH) threads </dev/null
 	$(BENCH_RUN) $(BENCH) size </dev/null
 	$(STEPS_RUN)
-
-bench-scale: bench-program
-	@scripts/packages gnuplot-nox
-	$(BENCH_RUN) $(BENCH) scale $(OUT)/scale.tsv </dev/null
-	gnuplot -c bench/scale.gp $(OUT)/scale.tsv docs/plots/scale.svg
 
 # The benchmark still builds, and its solvers agree.
 test-bench: bench-program steps-program steps-petsc
