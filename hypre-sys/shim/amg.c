@@ -74,6 +74,7 @@ lowsync_amg_settings lowsync_amg_settings_of(HYPRE_Solver handle)
         .down = relaxation(amg, DOWN),
         .up = relaxation(amg, UP),
         .coarsest = amg->num_levels == 1 ? lone_relaxation(amg) : relaxation(amg, COARSEST),
+        .has_components = hypre_ParVectorLocalVector(amg->Vtemp)->num_vectors > 1,
         .iterates = amg->tol > 0 || amg->max_iter != 1,
         .reports = amg->print_level > 1 || amg->logging > 1,
         .is_v_cycle = is_v_cycle(amg),

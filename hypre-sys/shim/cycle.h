@@ -50,7 +50,7 @@ typedef struct {
     size_t levels;
     /* The last one also serves a hierarchy of one level. */
     lowsync_relaxation down, up, coarsest;
-    bool iterates, reports, is_v_cycle, is_additive, is_blocked;
+    bool has_components, iterates, reports, is_v_cycle, is_additive, is_blocked;
     bool has_complex_smoother, has_relax_points, has_coarse_solver, has_own_restriction;
     /* A vector that the cycle may overwrite. */
     double *scratch;

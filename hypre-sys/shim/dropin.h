@@ -32,6 +32,8 @@ typedef struct {
     double tolerance, absolute_tolerance;
     /* The tolerance is relative to the first residual, and not to b. */
     bool is_relative_to_start;
+    /* It measures the residual through the preconditioner. */
+    bool is_preconditioned_norm;
     /* Null without a preconditioner. BoomerAMG counts as its own. */
     HYPRE_PtrToParSolverFcn precond;
     HYPRE_Solver precond_data;

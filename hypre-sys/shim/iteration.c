@@ -56,7 +56,9 @@ lowsync_iteration lowsync_iteration_of(lowsync_family family, HYPRE_Solver solve
     })
     if (family == LOWSYNC_BICGSTAB) {
         it.min_iterations = ((hypre_BiCGSTABData *)solver)->min_iter;
-    } else if (family != LOWSYNC_PCG) {
+    } else if (family == LOWSYNC_PCG) {
+        it.is_preconditioned_norm = !((hypre_PCGData *)solver)->two_norm;
+    } else {
         it.min_iterations = lowsync_krylov_read(family, solver).min_iterations;
     }
     return it;

@@ -71,7 +71,7 @@ impl<'a> Csr<'a> {
     }
 
     /// The column and value of each entry of a row.
-    pub fn entries(self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+    pub fn entries(self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         let ends = self.row_starts.get(row..=row + 1).unwrap_or(&[0, 0]);
         (ends[0] as usize..ends[1] as usize)
             .map(move |k| (self.columns[k] as usize, self.values[k]))

@@ -110,6 +110,39 @@ SEQUENCE(pcg_in_its_default_norm_ends_at_about_hypres_true_residual)
     }
 }
 
+/* A wall changes so few rows that the matrix stays near on average. */
+SEQUENCE(a_new_wall_gets_a_new_hierarchy_where_no_true_residual_judges_the_solve)
+{
+    const Caller callers[] = {PCG, WRAPPED, OWN_LOOP};
+    for (int i = 0; i < 2 * COUNT(callers); i++) {
+        for (int step = 0; step < 4; step++) {
+            given("%s, time step %d", CALLER_NAMES[callers[i / 2]], step);
+            Grid grid = i % 2 ? spot(200, step < 3 ? 1 : 1e4) : (Grid){.side = 200, .wall = step < 3 ? 0 : 1e-4};
+            grid.scale = 1 + 0.01 * step;
+            System s = assemble(grid);
+            Solver solver = new_solver(callers[i / 2]);
+            if (solver.caller == PCG) {
+                HYPRE_PCGSetTwoNorm(solver.krylov, 0);
+            }
+            long start = coarsenings;
+            set_up(&solver, &s);
+            if (solver.caller == PCG) {
+                HYPRE_ParCSRPCGSolve(solver.krylov, s.A, s.b, s.x);
+            } else {
+                solve(&solver, &s);
+            }
+            double size = dot(s.x, s.x);
+            CHECK_AT_MOST(fabs(size / hypres(size) - 1), 1e-4);
+            if (reuse_is("auto") && coarsenings) {
+                CHECK_EQUAL(coarsenings > start, step == 0 || step == 3);
+            }
+            destroy(&solver);
+            discard(&s);
+        }
+        forget_hierarchies();
+    }
+}
+
 SEQUENCE(a_zero_right_hand_side_with_an_older_hierarchy_gives_zero)
 {
     for (Caller caller = GMRES; caller < OWN_LOOP; caller++) {
@@ -118,9 +151,12 @@ SEQUENCE(a_zero_right_hand_side_with_an_older_hierarchy_gives_zero)
             Solver solver = new_solver(caller);
             System s = assemble(bubble(24, 2, step));
             hypre_ParVectorScale(step % 2, s.b);
+            long start = coarsenings;
             set_up(&solver, &s);
             Outcome o = solve(&solver, &s);
             CHECK(o.flag == 0 && (step % 2 || dot(s.x, s.x) == 0));
+            /* Nor is it a reason to give up that hierarchy. */
+            CHECK(step != 2 || !reuse_is("auto") || coarsenings == start);
             destroy(&solver);
             discard(&s);
         }

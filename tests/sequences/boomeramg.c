@@ -96,6 +96,8 @@ SEQUENCE(boomeramgs_own_solve_reads_as_hypres)
         {0, 2, .b = 1, .logging = 2},
         {1e-6, 50, .b = 1, .print_level = 2},
         {0, 2, .b = 1, .print_level = 3},
+        {1e-6, 50, .b = 1, .x = 1, .print_level = 2 * (rank == 0)},
+        {1e-6, 1, .b = 1, .converge_type = 1, .print_level = 2 * (rank == 1)},
         {1e-6, 50, .b = 1},
     };
     System s = assemble((Grid){.side = 24, .wind = 0.3});
@@ -111,6 +113,41 @@ SEQUENCE(boomeramgs_own_solve_reads_as_hypres)
         }
         destroy(&solver);
     }
+    discard(&s);
+}
+
+/* In both of these, the first use of the settings makes lowsync compare its V-cycle with hypre's. */
+
+SEQUENCE(a_direct_setup_takes_vectors_of_several_components)
+{
+    System s = assemble((Grid){.side = 24});
+    HYPRE_ParVector b = new_vector(s.A, 3), x = new_vector(s.A, 3);
+    fill_noise(b, 1, 0);
+    Solver solver = with_relax(AMG_ALONE, 18);
+    HYPRE_BoomerAMGSetNumSweeps(solver.amg, 5);
+    HYPRE_BoomerAMGSetCycleRelaxType(solver.amg, 18, 3);
+    HYPRE_BoomerAMGSetMaxIter(solver.amg, 3);
+    HYPRE_BoomerAMGSetTol(solver.amg, 0);
+    CHECK_AS_HYPRES(HYPRE_BoomerAMGSetup(solver.amg, s.A, b, x), 0);
+    CHECK_AS_HYPRES(HYPRE_BoomerAMGSolve(solver.amg, s.A, b, x), 0);
+    CHECK_AS_HYPRES(dot(x, x), 1e-10);
+    destroy(&solver);
+    HYPRE_ParVectorDestroy(x);
+    HYPRE_ParVectorDestroy(b);
+    discard(&s);
+}
+
+SEQUENCE(a_setup_raises_no_error_that_only_a_solve_would)
+{
+    /* The coarsest level is one row, which is exactly 0. */
+    System s = assemble((Grid){.side = 2, .is_closed = true, .partition = ALL_ON_LAST_RANK});
+    Solver solver = with_relax(AMG_ALONE, 18);
+    HYPRE_BoomerAMGSetNumSweeps(solver.amg, 6);
+    HYPRE_BoomerAMGSetAggNumLevels(solver.amg, 1);
+    HYPRE_BoomerAMGSetMaxCoarseSize(solver.amg, 1);
+    set_up(&solver, &s);
+    CHECK_EQUAL(HYPRE_GetError(), 0);
+    destroy(&solver);
     discard(&s);
 }
 

@@ -31,6 +31,9 @@ static int first_row(const Grid *g, int me, int size)
 
 static double coefficient(const Grid *g, int row)
 {
+    if (g->wall && row % g->side == g->side / 2) {
+        return g->wall;
+    }
     double square = 0;
     for (int stride = 1; stride < rows_of(g); stride *= g->side) {
         square += pow(row / stride % g->side - g->side / 2 - (stride == 1) * g->offset, 2);

@@ -21,6 +21,8 @@ typedef struct {
     double scale, shift, wind;
     /* The coefficient is `contrast` in a bubble, whose centre is `offset` cells from the grid's. */
     double contrast, radius, offset;
+    /* The coefficient in the middle layer of cells across x, or 0 for none. */
+    double wall;
 } Grid;
 
 typedef struct {

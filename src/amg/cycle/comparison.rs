@@ -94,7 +94,12 @@ pub(super) fn results_agree(
 ) -> bool {
     let mut room = vec![0.0; 3 * rows];
     let [f, theirs, u] = vectors(&mut room);
-    apply_both([f, theirs, u]);
+    // SAFETY: these only set the flag. An error with this input is not the program's.
+    unsafe {
+        let errors = sys::lowsync_swap_errors(0);
+        apply_both([f, theirs, u]);
+        sys::lowsync_swap_errors(errors);
+    }
     let size = theirs.iter().map(Cell::get).map(f64::abs);
     let mut sums = [differences(u, theirs).map(f64::abs).sum(), size.sum()];
     comm.sum(&mut sums);

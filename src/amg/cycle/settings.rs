@@ -58,6 +58,7 @@ impl Settings {
         let it = unsafe { sys::lowsync_amg_settings_of(amg) };
         Obstacle::first_of([
             (it.levels == 0, Obstacle::Hierarchy),
+            (it.has_components, Obstacle::Components),
             (it.iterates && !iterates, Obstacle::Iteration),
             (it.reports && !iterates, Obstacle::Printing),
             (!it.is_v_cycle, Obstacle::CycleType),

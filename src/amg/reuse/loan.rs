@@ -47,6 +47,7 @@ pub(super) struct SkippedSetup {
     pub distance: Distance,
     pub terms: Terms,
     pub has_fresh_operators: bool,
+    pub serves: Need,
 }
 
 impl Loan {
@@ -78,13 +79,8 @@ impl Hierarchy {
     /// Makes the hierarchy good enough for a use with these arguments, and notes the need for the
     /// next Setup. Collective.
     pub fn prepare_for(&self, need: Need, arguments: &Setup) {
-        let falls_short = |loan: &mut Loan| {
-            loan.skipped.as_ref().is_some_and(|skipped| match need {
-                Need::Rescue => false,
-                Need::FreshOperators => !skipped.has_fresh_operators,
-                Need::OwnHierarchy => true,
-            })
-        };
+        let falls_short =
+            |loan: &mut Loan| loan.skipped.as_ref().is_some_and(|it| it.serves < need);
         if self.with_loan(falls_short) == Some(true) {
             self.rebuild(
                 arguments,

@@ -15,6 +15,7 @@ mod watch;
 
 pub(super) use loan::Loan;
 use loan::SkippedSetup;
+use matrix::Proportions;
 pub(crate) use owned::VectorCopy;
 use owned::{HaloCopy, Levels, MatrixCopy, SettingsCopy, SpareComm};
 use policy::{Account, Caution, Change, Choice};
@@ -194,6 +195,8 @@ fn keep(
         id: place.id,
         kind: subject.kind,
         built,
+        // SAFETY: the matrix is assembled, and has a summary.
+        proportions: unsafe { Proportions::of(setup.a) },
         refreshed: None,
         account: Account::new(sweeps, facts.is_galerkin, caution),
         used_at: store.clock,
@@ -247,6 +250,7 @@ fn lend(setup: &Setup, shares: bool, plan: Plan) -> Contents {
     {
         let matrix = MatrixCopy::of(setup, kept.matrix.take());
         kept.matrix = Some(matrix.clone());
+        let has_fresh_operators = is_refreshed || change.since_refresh.is_none();
         loan.skipped = Some(SkippedSetup {
             matrix,
             settings,
@@ -255,7 +259,8 @@ fn lend(setup: &Setup, shares: bool, plan: Plan) -> Contents {
             place: plan.place,
             distance,
             terms: kept.account.terms(is_refreshed),
-            has_fresh_operators: is_refreshed || change.since_refresh.is_none(),
+            has_fresh_operators,
+            serves: change.serves(has_fresh_operators),
         });
     }
     let mut store = Store::open();

@@ -8,6 +8,7 @@ use std::{
 };
 
 use super::{
+    matrix::Proportions,
     matrix::Summary,
     owned::{HaloCopy, Levels, MatrixCopy, SpareComm},
     policy::Account,
@@ -51,6 +52,8 @@ pub(super) struct Kept {
     pub id: u64,
     pub kind: u128,
     pub built: Version,
+    /// Of the matrix behind the interpolation.
+    pub proportions: Proportions,
     pub refreshed: Option<Version>,
     pub account: Account,
     pub used_at: u64,

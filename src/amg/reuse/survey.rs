@@ -4,6 +4,7 @@
 //! it, in the same slot.
 
 use std::{
+    cell::LazyCell,
     hash::{BuildHasher, RandomState},
     sync::Arc,
 };
@@ -13,8 +14,8 @@ use twox_hash::XxHash3_128;
 
 use super::{
     Setup,
-    matrix::{Difference, Summary},
-    policy::Change,
+    matrix::{Difference, Proportions, Summary},
+    policy::{Change, Need},
     store::{Place, SLOTS, Store, Version},
 };
 use crate::{host::traps::HeldTraps, parcsr::comm::Comm, types::Reuse};
@@ -55,6 +56,7 @@ struct Comparison {
     spare_check: f64,
     lacks_spare: f64,
     has_other_halo: f64,
+    may_be_distorted: f64,
     since_build: Differences,
     since_refresh: Differences,
 }
@@ -117,6 +119,8 @@ impl Sums {
             ),
             sketch: subject.matrix.sketch.since(&old.matrix.sketch),
         };
+        // SAFETY: the matrix is assembled, and has a summary.
+        let proportions = LazyCell::new(|| unsafe { Proportions::of(setup.a) });
         for (comparison, slot) in self.slots.iter_mut().zip(&store.slots) {
             let idle = slot.as_ref().map(|kept| store.clock - kept.used_at);
             comparison.worth = idle.map_or(0.0, |idle| 1.0 / (1 + idle) as f64);
@@ -127,6 +131,11 @@ impl Sums {
                     comparison.spare_check = spare.map_or(0.0, |spare| id_check(spare.id, comm));
                     comparison.lacks_spare = f64::from(spare.is_none());
                     comparison.has_other_halo = f64::from(!kept.halo.fits(setup));
+                    // A pass over all rows is too dear for solves that can be rescued.
+                    comparison.may_be_distorted = f64::from(
+                        kept.account.need == Need::Rescue
+                            || !proportions.are_like(&kept.proportions),
+                    );
                     comparison.since_build = since(&kept.built);
                     comparison.since_refresh = since(kept.latest());
                 }
@@ -146,6 +155,7 @@ impl Sums {
                     .then(|| it.since_build.sketch.apart_from_scale()),
                 since_refresh: (it.since_refresh.is_changed > 0.0)
                     .then(|| it.since_refresh.sketch.total()),
+                has_like_rows: it.may_be_distorted == 0.0,
             };
             (slot, change)
         });

@@ -37,7 +37,11 @@ impl Watched {
     /// # Safety
     /// The fields are live, and fit that Solve.
     pub unsafe fn solve(&self, hierarchy: &Hierarchy, run: &mut dyn FnMut()) {
-        hierarchy.prepare_for(Need::Rescue, &self.amg);
+        let need = match self.iteration().is_preconditioned_norm {
+            true => Need::LikeRows,
+            false => Need::Rescue,
+        };
+        hierarchy.prepare_for(need, &self.amg);
         let _driver = hierarchy.drive(Driver::Watched);
         if !hierarchy.wants_course() {
             return run();
@@ -110,7 +114,7 @@ impl Watched {
         };
         let is_good = |&course: &Course| match start.threshold > 0.0 {
             true => course.gain >= needed || terms.is_as_true(course),
-            false => terms.is_as_good(course),
+            false => course.iterations == 0 || terms.is_as_good(course),
         };
         let course = course.filter(is_good)?;
         // SAFETY: it only sets the flag. A smoother's error stays the program's to see.
@@ -126,10 +130,12 @@ impl Watched {
             .scratch
             .as_ref()
             .map_or(reported, |scratch| self.residual(scratch));
-        let had_nothing_to_do = it.iterations == 0 && residual <= start.threshold;
+        // For b = 0, PCG returns x = 0 at once, and leaves the last solve's results standing.
+        let iterations = if residual == 0.0 { 0 } else { it.iterations };
+        let had_nothing_to_do = iterations == 0 && residual <= start.threshold;
         let has_ended_well = it.converged || had_nothing_to_do || start.threshold == 0.0;
         (has_ended_well && residual.is_finite()).then(|| Course {
-            iterations: it.iterations as usize,
+            iterations: iterations as usize,
             gain: (start.residual / residual).ln().min(f64::MAX),
             understatement: residual / reported.max(start.threshold),
         })

@@ -6,7 +6,6 @@ use super::Application;
 use crate::{
     host::slices::Cells,
     parcsr::{
-        comm::Comm,
         halo::{Halo, Parts, chunks},
         product::Distributed,
         sparse::{Multiply, Product},
@@ -25,7 +24,8 @@ pub(super) struct Iteration<'a, 'b> {
 }
 
 impl Iteration<'_, '_> {
-    pub fn run(&mut self) {
+    /// Returns false, with u untouched, if some rank wants what only hypre's iteration prints or logs.
+    pub fn run(&mut self) -> bool {
         let call = self.application.call;
         let amg = call.hierarchy.handle();
         // SAFETY: the handle is live.
@@ -34,9 +34,16 @@ impl Iteration<'_, '_> {
         let (mut is_zero, mut count) = (self.first_residual(), 0);
         let (mut relative, mut reference) = (1.0, 1.0);
         if has_tolerance {
-            let [residual, rhs] = norms(call.comm, [if is_zero { self.f } else { self.r }, self.f]);
+            let r = if is_zero { self.f } else { self.r };
+            let mut sums = [square(r), square(self.f), f64::from(call.reports())];
+            call.comm.sum(&mut sums);
+            let [residual, rhs, reports] = sums.map(f64::sqrt);
+            if reports > 0.0 {
+                return false;
+            }
             if !residual.is_finite() {
-                return raise(sys::HYPRE_ERROR_GENERIC);
+                raise(sys::HYPRE_ERROR_GENERIC);
+                return true;
             }
             (relative, reference) = match (it.is_relative_to_start, rhs) {
                 (true, _) => (1.0, residual),
@@ -51,7 +58,9 @@ impl Iteration<'_, '_> {
                 self.residual();
             }
             if has_tolerance {
-                relative = norms(call.comm, [self.r])[0] / reference;
+                let mut sum = [square(self.r)];
+                call.comm.sum(&mut sum);
+                relative = sum[0].sqrt() / reference;
             }
         }
         // SAFETY: the handle and the matrix are live.
@@ -59,6 +68,7 @@ impl Iteration<'_, '_> {
         if has_tolerance && count == it.max_iterations {
             raise(sys::HYPRE_ERROR_CONV);
         }
+        true
     }
 
     /// Returns true where u and its ghosts are zero, so that the residual is f, and else puts it in
@@ -116,19 +126,15 @@ fn raise(code: u32) {
     unsafe { sys::lowsync_raise(code as HYPRE_Int, std::ptr::null()) };
 }
 
-/// In one reduction.
-fn norms<const N: usize>(comm: Comm, vectors: [Cells<'_>; N]) -> [f64; N] {
-    let mut squares = vectors.map(|v| {
-        // Separate sums do not wait for each other.
-        let (parts, rest) = v.as_chunks::<8>();
-        let mut sums = [0.0; 8];
-        for part in parts {
-            sums.iter_mut()
-                .zip(part)
-                .for_each(|(sum, x)| *sum += x.get() * x.get());
-        }
-        rest.iter().map(|x| x.get() * x.get()).chain(sums).sum()
-    });
-    comm.sum(&mut squares);
-    squares.map(f64::sqrt)
+/// This rank's part of ‖v‖².
+fn square(v: Cells<'_>) -> f64 {
+    // Separate sums do not wait for each other.
+    let (parts, rest) = v.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for part in parts {
+        sums.iter_mut()
+            .zip(part)
+            .for_each(|(sum, x)| *sum += x.get() * x.get());
+    }
+    rest.iter().map(|x| x.get() * x.get()).chain(sums).sum()
 }

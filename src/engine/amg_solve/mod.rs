@@ -141,15 +141,17 @@ impl<'a> AmgCall<'a> {
     fn choice_for(&self, f: HYPRE_ParVector, u: HYPRE_ParVector) -> Option<AmgCycle> {
         let choice = self.hierarchy.agreed_cycle()?;
         // SAFETY: all are live.
-        let (reports, is_readable, [f, u]) = unsafe {
+        let (tolerance, is_readable, [f, u]) = unsafe {
             (
-                sys::lowsync_amg_settings_of(self.hierarchy.handle()).reports,
+                sys::lowsync_iteration_of(sys::LOWSYNC_BOOMERAMG, self.hierarchy.handle())
+                    .tolerance,
                 Parts::of(self.a).is_some(),
                 [f, u].map(|v| sys::lowsync_vector_describe(v)),
             )
         };
         let obstacle = Obstacle::first_of([
-            (reports, Obstacle::Printing),
+            // With a tolerance, hypre lets the ranks differ in this, so the iteration asks them all.
+            (self.reports() && tolerance <= 0.0, Obstacle::Printing),
             (f.components != 1 || u.components != 1, Obstacle::Components),
             (
                 f.memory != sys::LOWSYNC_MEMORY_HOST || u.memory != f.memory,
@@ -157,11 +159,18 @@ impl<'a> AmgCall<'a> {
             ),
             (!is_readable, Obstacle::Storage),
         ]);
-        let refuse = |obstacle: Obstacle| {
-            self.hierarchy
-                .set_cycle(CycleOwner::new(Err(obstacle.text())), Some(choice));
-        };
-        obstacle.map_err(refuse).ok().map(|()| choice)
+        let outcome = obstacle.map_err(|it| self.refuse(it, choice));
+        outcome.ok().map(|()| choice)
+    }
+
+    fn reports(&self) -> bool {
+        // SAFETY: the handle is live.
+        unsafe { sys::lowsync_amg_settings_of(self.hierarchy.handle()) }.reports
+    }
+
+    fn refuse(&self, obstacle: Obstacle, choice: AmgCycle) {
+        self.hierarchy
+            .set_cycle(CycleOwner::new(Err(obstacle.text())), Some(choice));
     }
 
     /// Lends `work` the V-cycle. A whole solve on a kept hierarchy is worth a vote, which allows
@@ -235,18 +244,19 @@ impl<'a> AmgCall<'a> {
         let Some(choice) = self.choice_for(f, u) else {
             return false;
         };
-        with_scratch(
-            |Scratch {
-                 cycle,
-                 halo,
-                 vectors,
-             }| {
-                vectors.resize(vectors.len().max(2 * self.rows), 0.0);
-                let (r, z) = cells(vectors)[..2 * self.rows].split_at(self.rows);
-                // SAFETY: the caller's promise.
-                let (a, values) = unsafe { (Parts::of(self.a), [f, u].map(|v| self.values(v))) };
-                let a = a.expect("it was read before");
-                self.with_application(choice, is_whole_solve, f, cycle, |application| {
+        let has_solved = with_scratch(|scratch| {
+            let (halo, vectors) = (&mut scratch.halo, &mut scratch.vectors);
+            vectors.resize(vectors.len().max(2 * self.rows), 0.0);
+            let (r, z) = cells(vectors)[..2 * self.rows].split_at(self.rows);
+            // SAFETY: the caller's promise.
+            let (a, values) = unsafe { (Parts::of(self.a), [f, u].map(|v| self.values(v))) };
+            let a = a.expect("it was read before");
+            self.with_application(
+                choice,
+                is_whole_solve,
+                f,
+                &mut scratch.cycle,
+                |application| {
                     let _traps = HeldTraps::new();
                     let [f, u] = values;
                     Iteration {
@@ -258,13 +268,16 @@ impl<'a> AmgCall<'a> {
                         r,
                         z,
                     }
-                    .run();
-                });
-            },
-        );
-        // SAFETY: u is live.
-        unsafe { sys::lowsync_vector_touch(u) };
-        true
+                    .run()
+                },
+            )
+        });
+        match has_solved {
+            // SAFETY: u is live.
+            true => unsafe { sys::lowsync_vector_touch(u) },
+            false => self.refuse(Obstacle::Printing, choice),
+        }
+        has_solved
     }
 
     /// hypre has called, so a panic could neither unwind nor reach the other ranks.

@@ -83,6 +83,11 @@ impl DeviceRows<'_> {
     }
 
     pub fn sketch(&self) -> Sketch {
+        Sketch(self.map_samples(|i, entries| Sample::of(i, entries.iter().copied())))
+    }
+
+    /// Downloads a sample of the rows, and shows each to `look` as the host's rows are shown.
+    pub fn map_samples<T>(&self, look: impl Fn(usize, &[(u64, f64)]) -> T) -> Vec<T> {
         let most = (self.count / ROWS_PER_SAMPLE).clamp(FEWEST_SAMPLES, SAMPLES);
         let rows = self.download(sampled_rows(self.count, most));
         let column = |stored: HYPRE_BigInt| match stored {
@@ -90,11 +95,11 @@ impl DeviceRows<'_> {
             _ => !(self.ghosts[!stored as usize] as u64),
         };
         let samples = sampled_rows(self.count, most).zip(rows.starts.windows(2));
-        let samples = samples.map(|(i, span)| {
-            let span = span[0] as usize..span[1] as usize;
-            Sample::of(i, span.map(|k| (column(rows.columns[k]), rows.values[k])))
-        });
-        Sketch(samples.collect())
+        let columns = rows.columns.iter().map(|&stored| column(stored));
+        let entries: Vec<_> = columns.zip(rows.values.iter().copied()).collect();
+        samples
+            .map(|(i, span)| look(i, &entries[span[0] as usize..span[1] as usize]))
+            .collect()
     }
 
     /// `rows` must be below `count`.

@@ -2,12 +2,14 @@
 //! that tells how far off it is.
 
 mod device;
+mod proportions;
 
 use bytemuck::cast_slice;
 use hypre_sys::{self as sys, HYPRE_BigInt, HYPRE_ParCSRMatrix};
 use twox_hash::XxHash3_128;
 
 use self::device::DeviceRows;
+pub(super) use self::proportions::Proportions;
 use super::policy::Distance;
 use crate::{host::slices::array, parcsr::halo::Parts};
 
@@ -98,14 +100,14 @@ impl Rows<'_> {
 
     pub fn sketch(&self) -> Sketch {
         let rows = sampled_rows(self.parts.rows(), SAMPLES);
-        Sketch(rows.map(|i| self.sample(i)).collect())
+        Sketch(rows.map(|i| Sample::of(i, self.row(i))).collect())
     }
 
-    fn sample(&self, i: usize) -> Sample {
+    /// A remote column is the complement of its global index.
+    fn row(&self, i: usize) -> impl Iterator<Item = (u64, f64)> + Clone {
         let local = self.parts.local.entries(i).map(|(j, a)| (j as u64, a));
         let remote = self.parts.remote.entries(i);
-        let remote = remote.map(|(j, a)| (!(self.ghosts[j] as u64), a));
-        Sample::of(i, local.chain(remote))
+        local.chain(remote.map(|(j, a)| (!(self.ghosts[j] as u64), a)))
     }
 }
 
@@ -128,6 +130,11 @@ fn scramble(n: u64) -> u32 {
     ((n ^ (n >> 32)).wrapping_mul(GOLDEN) >> 32) as u32
 }
 
+/// The random sign of an entry in local row `i`.
+fn is_odd(i: usize, column: u64) -> bool {
+    scramble(column ^ ((i as u64) << 32)) & 1 == 1
+}
+
 /// Three traits of a row. A factor on the row moves only the first.
 struct Sample {
     /// The logarithm of its 1-norm.
@@ -139,14 +146,12 @@ struct Sample {
 }
 
 impl Sample {
-    /// Of local row `i`. A remote column is the complement of its global index.
     fn of(i: usize, entries: impl Iterator<Item = (u64, f64)>) -> Self {
         let (mut norm, mut sum, mut probe) = (0.0, 0.0, 0.0);
         for (column, a) in entries {
-            let is_odd = scramble(column ^ ((i as u64) << 32)) & 1 == 1;
             norm += a.abs();
             sum += a;
-            probe += if is_odd { a } else { -a };
+            probe += if is_odd(i, column) { a } else { -a };
         }
         let norm = if norm == 0.0 { 1.0 } else { norm };
         Self {

@@ -31,6 +31,20 @@ const AFTER_LOSS: usize = 32;
 pub(super) struct Change {
     pub since_build: Option<Distance>,
     pub since_refresh: Option<Distance>,
+    /// Every row is known to have about the proportions that it had at the build.
+    pub has_like_rows: bool,
+}
+
+impl Change {
+    /// The most that the old hierarchy is good for.
+    pub fn serves(self, has_fresh_operators: bool) -> Need {
+        let is_near = self.since_build.is_none_or(|distance| distance <= NEAR);
+        match (is_near && self.has_like_rows, has_fresh_operators) {
+            (false, _) => Need::Rescue,
+            (true, false) => Need::LikeRows,
+            (true, true) => Need::FreshOperators,
+        }
+    }
 }
 
 /// What a use of BoomerAMG needs of the hierarchy, from the least to the most.
@@ -39,6 +53,8 @@ pub(crate) enum Need {
     /// lowsync sees how the solve ends, and can do it again.
     #[default]
     Rescue,
+    /// The same, but the solver measures its residual through the preconditioner.
+    LikeRows,
     /// Single V-cycles, in a solve that lowsync does not see.
     FreshOperators,
     /// Anything else gets what hypre's Setup makes.
@@ -178,13 +194,12 @@ impl Account {
         };
         let is_cautious = self.caution.setups > 0 && distance >= self.caution.from;
         self.caution.setups = self.caution.setups.saturating_sub(1);
-        let (reach, is_measured) = match self.need {
-            Need::Rescue => (FAR, self.has_solved()),
-            // Nothing could make up for a bad guess.
-            Need::FreshOperators => (NEAR, self.own_applications > 0),
+        let is_measured = match self.need {
+            Need::Rescue | Need::LikeRows => self.has_solved(),
+            Need::FreshOperators => self.own_applications > 0,
             Need::OwnHierarchy => return Choice::Replace("lowsync cannot rescue its solves"),
         };
-        if distance.is_nan() || distance > reach {
+        if distance.is_nan() || distance > FAR || change.serves(true) < self.need {
             Choice::Build("the matrix changed too much")
         } else if !is_measured {
             Choice::Build("no solve has measured the last one")
@@ -212,7 +227,7 @@ impl Account {
             return Choice::Build(why);
         }
         // A refresh that every Setup needs is no reason to build.
-        if self.need == Need::Rescue {
+        if self.need < Need::FreshOperators {
             self.debt += self.refresh_cost();
         }
         self.debt_at_refresh = self.debt;

@@ -13,6 +13,7 @@ fn change(since_build: Distance, since_refresh: Distance) -> Change {
     Change {
         since_build: Some(since_build),
         since_refresh: Some(since_refresh),
+        has_like_rows: true,
     }
 }
 
@@ -63,6 +64,7 @@ fn the_same_matrix_is_kept_whatever_the_debt() {
     let same = Change {
         since_build: None,
         since_refresh: None,
+        has_like_rows: false,
     };
     assert_eq!(choices(&mut measured(true), same, &[99, 99]), "kk");
 }
@@ -255,6 +257,27 @@ fn single_v_cycles_get_old_interpolation_only_for_a_near_matrix() {
         measured(true).choose(change(0.5, 0.5)),
         Choice::Refresh(_)
     ));
+}
+
+#[test]
+fn only_a_solve_that_a_true_residual_judges_gets_old_interpolation_for_distorted_rows() {
+    let distorted = Change {
+        has_like_rows: false,
+        ..change(0.1, 0.1)
+    };
+    let first = |need, change| {
+        let mut account = applied();
+        account.measure(taking(10));
+        account.need = need;
+        choices(&mut account, change, &[10])
+    };
+    let needs = [Need::Rescue, Need::LikeRows, Need::FreshOperators];
+    assert_eq!(needs.map(|it| first(it, distorted)), ["k", "B", "B"]);
+    assert_eq!(needs.map(|it| first(it, change(0.1, 0.1))), ["k", "k", "r"]);
+    assert_eq!(
+        [false, true].map(|it| change(0.1, 0.1).serves(it)),
+        needs[1..]
+    );
 }
 
 #[test]
