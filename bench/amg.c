@@ -1,8 +1,8 @@
 /* BoomerAMG's settings, as its users choose them. */
+#include "../hypre-sys/presets/nalu_wind.h"
 #include "bench.h"
-#include "steps/production.h"
 
-enum { SYMMETRIC_GAUSS_SEIDEL = 6, THREE_STAGE = 12, L1_JACOBI = 18 };
+enum { SYMMETRIC_GAUSS_SEIDEL = 6, L1_JACOBI = 18 };
 enum { FALGOUT = 6, CLASSICAL = 0 };
 
 static void smooth(HYPRE_Solver amg, int type, int sweeps, int order)
@@ -28,10 +28,9 @@ HYPRE_Solver amg_create(Preconditioner kind)
         HYPRE_BoomerAMGSetCoarsenType(amg, FALGOUT);
         HYPRE_BoomerAMGSetInterpType(amg, CLASSICAL);
     } else if (kind == PRESSURE_AMG) {
-        set_production(amg);
+        set_production_pressure(amg);
     } else if (kind == MOMENTUM_AMG) {
-        smooth(amg, THREE_STAGE, 2, 0);
-        HYPRE_BoomerAMGSetMaxLevels(amg, 1);
+        set_production_momentum(amg);
     }
     return amg;
 }

@@ -10,7 +10,7 @@
 #include "blocks.h"
 #include "network.h"
 #include "pressure.h"
-#include "production.h"
+#include "../../hypre-sys/presets/nalu_wind.h"
 
 enum { SIDE = 20, RESTART = 40 };
 
@@ -82,7 +82,7 @@ static HYPRE_Solver one_v_cycle(void)
     HYPRE_BoomerAMGCreate(&amg);
     HYPRE_BoomerAMGSetMaxIter(amg, 1);
     HYPRE_BoomerAMGSetTol(amg, 0);
-    set_production(amg);
+    set_production_pressure(amg);
     return amg;
 }
 

@@ -5,7 +5,7 @@
 #include "HYPRE_parcsr_ls.h"
 #include "_hypre_parcsr_mv.h"
 #include "pressure.h"
-#include "production.h"
+#include "../../hypre-sys/presets/nalu_wind.h"
 
 static const char USAGE[] =
     "usage: steps same|drift|jump|unrelated SIDE STEPS [CALLER] [OPTION...]\n"
@@ -100,7 +100,7 @@ static HYPRE_Solver one_v_cycle(void)
     HYPRE_BoomerAMGCreate(&amg);
     HYPRE_BoomerAMGSetMaxIter(amg, 1);
     HYPRE_BoomerAMGSetTol(amg, 0);
-    set_production(amg);
+    set_production_pressure(amg);
     return amg;
 }
 

@@ -8,6 +8,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "../../hypre-sys/presets/nalu_wind.h"
 #include "field.hpp"
 
 // The four calls that differ. All others are hypre's, on either kind of handle.
@@ -85,31 +86,7 @@ struct Settings {
     void (*configure)(HYPRE_Solver amg);
 };
 
-// Two sweeps of two-stage Gauss-Seidel, and no coarse level.
-inline void configure_for_momentum(HYPRE_Solver amg)
-{
-    HYPRE_BoomerAMGSetMaxLevels(amg, 1);
-    HYPRE_BoomerAMGSetRelaxType(amg, 12);
-    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
-}
-
-// PMIS, one aggressive level, and sparse interpolation.
-inline void configure_for_pressure(HYPRE_Solver amg)
-{
-    HYPRE_BoomerAMGSetRelaxType(amg, 11);
-    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
-    HYPRE_BoomerAMGSetCoarsenType(amg, 8);
-    HYPRE_BoomerAMGSetStrongThreshold(amg, 0.32);
-    HYPRE_BoomerAMGSetInterpType(amg, 6);
-    HYPRE_BoomerAMGSetPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetTruncFactor(amg, 0.42);
-    HYPRE_BoomerAMGSetAggNumLevels(amg, 1);
-    HYPRE_BoomerAMGSetAggInterpType(amg, 7);
-    HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
-}
-
-constexpr Settings momentum{20, configure_for_momentum}, pressure{40, configure_for_pressure};
+constexpr Settings momentum{20, set_production_momentum}, pressure{40, set_production_pressure};
 
 // Both handles live for one time step. The first solve sets them up.
 class LinearSolver {

@@ -33,6 +33,7 @@ fn main() -> ExitCode {
 
 fn build() -> Result<(), String> {
     println!("cargo::rerun-if-changed=shim");
+    println!("cargo::rerun-if-changed=presets");
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
     let hypre = find_hypre(&out)?;
     if let Some(warning) = hypre.config.warning() {

@@ -198,6 +198,11 @@ void *lowsync_call_monitor(lowsync_monitor_fn function, void *data, const void *
                            HYPRE_Int *result);
 __attribute__((noreturn)) void lowsync_rethrow(void *exception);
 
+/* presets.c */
+
+void lowsync_preset_pressure(HYPRE_Solver amg);
+void lowsync_preset_momentum(HYPRE_Solver amg);
+
 /* baseline.c */
 
 typedef struct {

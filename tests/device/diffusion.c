@@ -1,5 +1,7 @@
 #include "diffusion.h"
 
+#include "../../hypre-sys/presets/nalu_wind.h"
+
 enum { STENCIL = 7 };
 
 static double source(HYPRE_BigInt row)
@@ -137,16 +139,8 @@ HYPRE_Solver amg_create(HYPRE_Int relax_type, HYPRE_Int aggressive_levels)
     HYPRE_BoomerAMGCreate(&amg);
     HYPRE_BoomerAMGSetMaxIter(amg, 1);
     HYPRE_BoomerAMGSetTol(amg, 0.0);
-    HYPRE_BoomerAMGSetCoarsenType(amg, 8);
-    HYPRE_BoomerAMGSetInterpType(amg, 6);
-    HYPRE_BoomerAMGSetPMaxElmts(amg, 3);
-    HYPRE_BoomerAMGSetTruncFactor(amg, 0.42);
-    HYPRE_BoomerAMGSetStrongThreshold(amg, 0.32);
+    set_production_pressure(amg);
     HYPRE_BoomerAMGSetAggNumLevels(amg, aggressive_levels);
-    HYPRE_BoomerAMGSetAggInterpType(amg, 7);
-    HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
     HYPRE_BoomerAMGSetRelaxType(amg, relax_type);
-    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
-    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
     return amg;
 }

@@ -149,7 +149,7 @@ SEQUENCE(a_zero_right_hand_side_with_an_older_hierarchy_gives_zero)
         for (int step = 0; step < 4; step++) {
             given("%s, time step %d", CALLER_NAMES[caller], step);
             Solver solver = new_solver(caller);
-            System s = assemble(bubble(24, 2, step));
+            System s = assemble((Grid){.side = 24, .scale = 1 + 0.01 * step});
             hypre_ParVectorScale(step % 2, s.b);
             long start = coarsenings;
             set_up(&solver, &s);
@@ -160,6 +160,7 @@ SEQUENCE(a_zero_right_hand_side_with_an_older_hierarchy_gives_zero)
             destroy(&solver);
             discard(&s);
         }
+        forget_hierarchies();
     }
 }
 

@@ -2,7 +2,7 @@
 #ifndef CALLERS_H
 #define CALLERS_H
 
-#include "../../bench/steps/production.h"
+#include "../../hypre-sys/presets/nalu_wind.h"
 #include "grid.h"
 #include "oracle.h"
 

@@ -56,7 +56,7 @@ static void with_ilu_on_two_levels(HYPRE_Solver amg)
 SEQUENCE(gmres_keeps_its_hierarchy)
 {
     for (Caller caller = GMRES; caller <= C_API; caller++) {
-        check_kept(caller, set_production);
+        check_kept(caller, set_production_pressure);
     }
 }
 

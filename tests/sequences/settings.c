@@ -82,7 +82,7 @@ void apply_style(HYPRE_Solver amg, Style s)
          "coarse relax %d, transpose %d", s.is_production, s.relax, s.sweeps, s.order, s.coarsening,
          s.levels, s.has_ilu, s.coarse_relax, s.keeps_transpose);
     if (s.is_production) {
-        set_production(amg);
+        set_production_pressure(amg);
     }
     if (s.relax >= 0) {
         HYPRE_BoomerAMGSetRelaxType(amg, s.relax);

@@ -1,10 +1,10 @@
 #include "stepping.h"
 
-#include "../../../bench/steps/production.h"
+#include "../../../hypre-sys/presets/nalu_wind.h"
 
 void production(HYPRE_Solver amg)
 {
-    set_production(amg);
+    set_production_pressure(amg);
 }
 
 Handles new_handles(const char *reuse, Settings settings)

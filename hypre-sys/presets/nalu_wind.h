@@ -1,11 +1,12 @@
-/* BoomerAMG's settings for the pressure in Nalu-Wind's production inputs. */
-#ifndef PRODUCTION_H
-#define PRODUCTION_H
+/* BoomerAMG's settings in Nalu-Wind's production inputs, for the presets, examples, tests and benchmarks. */
+#ifndef NALU_WIND_H
+#define NALU_WIND_H
 
 #include "HYPRE.h"
 #include "HYPRE_parcsr_ls.h"
 
-static inline void set_production(HYPRE_Solver amg)
+/* Some inputs have a second aggressive level. */
+static inline void set_production_pressure(HYPRE_Solver amg)
 {
     HYPRE_BoomerAMGSetRelaxType(amg, 11); /* two-stage Gauss-Seidel */
     HYPRE_BoomerAMGSetNumSweeps(amg, 2);
@@ -19,6 +20,13 @@ static inline void set_production(HYPRE_Solver amg)
     HYPRE_BoomerAMGSetAggInterpType(amg, 7); /* two-stage extended+e */
     HYPRE_BoomerAMGSetAggPMaxElmts(amg, 3);
     HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
+}
+
+static inline void set_production_momentum(HYPRE_Solver amg)
+{
+    HYPRE_BoomerAMGSetMaxLevels(amg, 1);
+    HYPRE_BoomerAMGSetRelaxType(amg, 12); /* three-stage Gauss-Seidel */
+    HYPRE_BoomerAMGSetNumSweeps(amg, 2);
 }
 
 #endif
