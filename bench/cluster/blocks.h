@@ -6,16 +6,15 @@
 #include <mpi.h>
 #include <stdbool.h>
 
-#include "HYPRE.h"
-#include "HYPRE_parcsr_ls.h"
+#include "HYPRE_lowsync.h"
+#include "_hypre_parcsr_mv.h"
 
-/* Points are given in the unit cube, whatever the shape of the box. */
+/* The walls are closed, but for an outflow on the far side in x. Points are given in the unit cube,
+ * whatever the shape of the box. */
 typedef struct {
     /* The cells along a cube's edge. */
     int side;
     bool is_empty_here;
-    /* The walls are closed, but for an outflow on the far side in x. This closes that too. */
-    bool is_closed;
     double (*conductance)(const double *p, const double *q);
     double (*source)(const double *p, HYPRE_BigInt row);
 } Box;
@@ -74,7 +73,7 @@ static inline void set_row(const System *s, const Box *box, const Layout *layout
             columns[count] = row_of(layout, next);
             values[count] = -box->conductance(p, q);
             values[0] -= values[count++];
-        } else if (face == 1 && !box->is_closed) {
+        } else if (face == 1) {
             values[0] += 2 * box->conductance(p, p);
         }
     }
@@ -125,20 +124,58 @@ static inline void discard(const System *s)
     HYPRE_IJMatrixDestroy(s->matrix);
 }
 
+static inline HYPRE_ParVector zeros_like_b(const System *s, HYPRE_IJVector *owner)
+{
+    HYPRE_BigInt low, high;
+    HYPRE_IJVectorGetLocalRange(s->rhs, &low, &high);
+    return zeros(low, high, owner);
+}
+
+static inline double dot(HYPRE_ParVector u, HYPRE_ParVector v)
+{
+    double sum;
+    HYPRE_ParVectorInnerProd(u, v, &sum);
+    return sum;
+}
+
 /* |b - Ax| / |b| */
 static inline double true_residual(const System *s)
 {
-    HYPRE_BigInt low, high;
     HYPRE_IJVector owner;
-    HYPRE_IJVectorGetLocalRange(s->rhs, &low, &high);
-    HYPRE_ParVector r = zeros(low, high, &owner);
-    double before, after;
+    HYPRE_ParVector r = zeros_like_b(s, &owner);
     HYPRE_ParVectorCopy(s->b, r);
     HYPRE_ParCSRMatrixMatvec(-1, s->A, s->x, 1, r);
-    HYPRE_ParVectorInnerProd(s->b, s->b, &before);
-    HYPRE_ParVectorInnerProd(r, r, &after);
+    double ratio = sqrt(dot(r, r) / dot(s->b, s->b));
     HYPRE_IJVectorDestroy(owner);
-    return sqrt(after / before);
+    return ratio;
+}
+
+static inline HYPRE_Solver one_v_cycle(void)
+{
+    HYPRE_Solver amg;
+    HYPRE_BoomerAMGCreate(&amg);
+    HYPRE_BoomerAMGSetMaxIter(amg, 1);
+    HYPRE_BoomerAMGSetTol(amg, 0);
+    return amg;
+}
+
+/* One iteration from zero gives a multiple of lowsync's V-cycle. This is the sine of its angle to
+ * hypre's on the same hierarchy. */
+static inline double angle_to_hypres_cycle(HYPRE_Solver gmres, HYPRE_Solver amg, const System *s)
+{
+    HYPRE_IJVector owner;
+    HYPRE_ParVector z = zeros_like_b(s, &owner);
+    HYPRE_BoomerAMGSolve(amg, s->A, s->b, z);
+    double whole = dot(z, z);
+    HYPRE_ParVectorSetConstantValues(s->x, 0);
+    HYPRE_ParCSRLowSyncGMRESSetMaxIter(gmres, 1);
+    HYPRE_ParCSRLowSyncGMRESSetTol(gmres, 0);
+    HYPRE_ParCSRLowSyncGMRESSolve(gmres, s->A, s->b, s->x);
+    HYPRE_ClearAllErrors();
+    HYPRE_ParVectorAxpy(-dot(z, s->x) / dot(s->x, s->x), s->x, z);
+    double sine = sqrt(dot(z, z) / whole);
+    HYPRE_IJVectorDestroy(owner);
+    return sine;
 }
 
 #endif

@@ -5,12 +5,11 @@
  * `hypre` solves with GMRES and with COGMRES, after one BoomerAMG Setup. `auto` and `in-place` are
  * lowsync with that V-cycle, and keep hierarchies. `all` is `auto`, and then hypre's two solvers on
  * its hierarchy. Each solve prints a line with the columns of `print`. With TRACE=RANK, that rank also
- * lists its rounds. */
-#include "HYPRE_lowsync.h"
+ * lists its rounds. `compare` prints how far the folded V-cycle is from hypre's. */
+#include "../../hypre-sys/presets/nalu_wind.h"
 #include "blocks.h"
 #include "network.h"
 #include "pressure.h"
-#include "../../hypre-sys/presets/nalu_wind.h"
 
 enum { SIDE = 20, RESTART = 40 };
 
@@ -76,12 +75,9 @@ static void print(const Result *r, const System *s)
     }
 }
 
-static HYPRE_Solver one_v_cycle(void)
+static HYPRE_Solver production_amg(void)
 {
-    HYPRE_Solver amg;
-    HYPRE_BoomerAMGCreate(&amg);
-    HYPRE_BoomerAMGSetMaxIter(amg, 1);
-    HYPRE_BoomerAMGSetTol(amg, 0);
+    HYPRE_Solver amg = one_v_cycle();
     set_production_pressure(amg);
     return amg;
 }
@@ -130,7 +126,7 @@ static void solve_by_hypre(const System *s, HYPRE_Solver amg, Phase setup)
 static void by_hypre(const System *s)
 {
     double start = begin();
-    HYPRE_Solver amg = one_v_cycle();
+    HYPRE_Solver amg = production_amg();
     HYPRE_BoomerAMGSetup(amg, s->A, s->b, s->x);
     solve_by_hypre(s, amg, finish(start));
     HYPRE_BoomerAMGDestroy(amg);
@@ -139,7 +135,7 @@ static void by_hypre(const System *s)
 static void by_lowsync(const System *s, const char *cycle, bool hypre_follows)
 {
     double start = begin();
-    HYPRE_Solver gmres, amg = one_v_cycle();
+    HYPRE_Solver gmres, amg = production_amg();
     HYPRE_ParCSRLowSyncGMRESCreate(MPI_COMM_WORLD, &gmres);
     HYPRE_ParCSRLowSyncGMRESSetReuse(gmres, "auto");
     HYPRE_ParCSRLowSyncGMRESSetAMGCycle(gmres, cycle);
@@ -158,6 +154,23 @@ static void by_lowsync(const System *s, const char *cycle, bool hypre_follows)
     HYPRE_BoomerAMGDestroy(amg);
 }
 
+/* The second solve is folded. Gauss-Seidel keeps the V-cycle in double precision. */
+static void compare_fold(const System *s)
+{
+    HYPRE_Solver gmres, amg = production_amg();
+    HYPRE_BoomerAMGSetRelaxType(amg, 3);
+    HYPRE_ParCSRLowSyncGMRESCreate(MPI_COMM_WORLD, &gmres);
+    HYPRE_ParCSRLowSyncGMRESSetReuse(gmres, "auto");
+    SET_UP(LowSyncGMRES, gmres, s, amg, HYPRE_BoomerAMGSetup);
+    angle_to_hypres_cycle(gmres, amg, s);
+    double sine = angle_to_hypres_cycle(gmres, amg, s);
+    if (rank == 0) {
+        printf("On %d ranks, the folded V-cycle in double precision is %.1e off hypre's.\n", ranks, sine);
+    }
+    HYPRE_ParCSRLowSyncGMRESDestroy(gmres);
+    HYPRE_BoomerAMGDestroy(amg);
+}
+
 int main(int argc, char **argv)
 {
     MPI_Init(&argc, &argv);
@@ -167,13 +180,15 @@ int main(int argc, char **argv)
     for (int i = 1; i < argc; i++) {
         char name[16];
         if (sscanf(argv[i], "%15[^:]:%d", name, &step) != 2) {
-            fputs("usage: steps hypre|auto|in-place|all:TIME_STEP...\n", stderr);
+            fputs("usage: steps hypre|auto|in-place|all|compare:TIME_STEP...\n", stderr);
             MPI_Abort(MPI_COMM_WORLD, 2);
         }
         System s = assemble((Box){SIDE, .conductance = conductance, .source = forcing});
         bool is_all = strcmp(name, "all") == 0;
         if (strcmp(name, "hypre") == 0) {
             by_hypre(&s);
+        } else if (strcmp(name, "compare") == 0) {
+            compare_fold(&s);
         } else {
             by_lowsync(&s, is_all ? "auto" : name, is_all);
         }
