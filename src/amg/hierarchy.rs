@@ -43,7 +43,7 @@ pub(super) struct Record {
     driver: Driver,
     pub contents: Contents,
     /// The choice by which all ranks give BoomerAMG's own Solve lowsync's V-cycle. A rebuild keeps it.
-    agreed_cycle: Option<AmgCycle>,
+    pub agreed_cycle: Option<AmgCycle>,
     /// Whose V-cycle that Solve last ran.
     cycle_owner: Option<CycleOwner>,
 }
@@ -148,12 +148,14 @@ impl Hierarchy {
         self.record().contents.copies.clone()
     }
 
-    /// Lets the V-cycle keep copies of a hierarchy that the program keeps.
-    pub fn allow_copies(&self) {
+    /// Lets the V-cycle keep copies of a hierarchy that the program keeps, and is solving with now.
+    pub fn allow_copies_after_this_solve(&self) {
         let mut record = self.record();
-        let is_new = record.contents.copies.is_none();
-        record.contents.copies.get_or_insert_default();
-        if is_new && record.contents.origin.is_none() && !record.sees_destroy {
+        if record.contents.copies.is_some() {
+            return;
+        }
+        lock(record.contents.copies.insert(Arc::default())).count_solve();
+        if record.contents.origin.is_none() && !record.sees_destroy {
             drop(record);
             let mut latest = lock(&SET_UP_ELSEWHERE);
             latest.retain(|other| !Arc::ptr_eq(other, &self.record));

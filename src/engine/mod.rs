@@ -236,6 +236,13 @@ impl Engine {
                 .set_up_preconditioner(plan.choices.reuse, survey);
             self.readiness = Readiness::For(plan.problem.size());
         }
+        // Only now is it sure that every rank does this.
+        if let Some(hierarchy) = &plan.problem.hierarchy
+            && plan.choices.reuse == Reuse::Auto
+            && !is_setup
+        {
+            hierarchy.allow_copies_after_this_solve();
+        }
         Ok(plan)
     }
 
@@ -247,12 +254,6 @@ impl Engine {
         options.flexible |= request.preconditioner.is_some_and(|p| p.modify.is_some());
         let choices = self.environment.resolve(&options);
         self.hierarchy.clone_from(&problem.hierarchy);
-        if let Some(hierarchy) = &problem.hierarchy
-            && choices.reuse == Reuse::Auto
-            && !is_setup
-        {
-            hierarchy.allow_copies();
-        }
         let mut provide =
             || Resources::provide(&mut self.resources, &problem, &options, choices).map(drop);
         provide().or_else(|error| match error.kind() {

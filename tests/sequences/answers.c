@@ -110,17 +110,30 @@ SEQUENCE(pcg_in_its_default_norm_ends_at_about_hypres_true_residual)
     }
 }
 
-/* A wall changes so few rows that the matrix stays near on average. */
-SEQUENCE(a_new_wall_gets_a_new_hierarchy_where_no_true_residual_judges_the_solve)
+/* Each of these changes so few rows that the matrix stays near on average. */
+enum { LOCAL_CHANGES = 4 };
+
+static Grid local_change(int which, bool has_happened)
+{
+    switch (which) {
+    case 0: return (Grid){.side = 200, .wall = has_happened ? 1e-4 : 0};
+    case 1: return spot(200, has_happened ? 1e4 : 1);
+    default:
+        return (Grid){.side = 64, .is_closed = true, .shift = 1e-6, .outlet = has_happened ? 0 : which == 2 ? 1 : 0.02};
+    }
+}
+
+SEQUENCE(a_local_change_gets_a_new_hierarchy_where_no_true_residual_judges_the_solve)
 {
     const Caller callers[] = {PCG, WRAPPED, OWN_LOOP};
-    for (int i = 0; i < 2 * COUNT(callers); i++) {
+    for (int i = 0; i < LOCAL_CHANGES * COUNT(callers); i++) {
+        Caller caller = callers[i / LOCAL_CHANGES];
         for (int step = 0; step < 4; step++) {
-            given("%s, time step %d", CALLER_NAMES[callers[i / 2]], step);
-            Grid grid = i % 2 ? spot(200, step < 3 ? 1 : 1e4) : (Grid){.side = 200, .wall = step < 3 ? 0 : 1e-4};
+            given("%s, change %d, time step %d", CALLER_NAMES[caller], i % LOCAL_CHANGES, step);
+            Grid grid = local_change(i % LOCAL_CHANGES, step == 3);
             grid.scale = 1 + 0.01 * step;
             System s = assemble(grid);
-            Solver solver = new_solver(callers[i / 2]);
+            Solver solver = new_solver(caller);
             if (solver.caller == PCG) {
                 HYPRE_PCGSetTwoNorm(solver.krylov, 0);
             }

@@ -151,6 +151,48 @@ SEQUENCE(a_setup_raises_no_error_that_only_a_solve_would)
     discard(&s);
 }
 
+SEQUENCE(the_ranks_may_differ_in_their_weights)
+{
+    System s = assemble((Grid){.side = 48});
+    Solver solver = with_relax(PCG, 18);
+    HYPRE_BoomerAMGSetRelaxWt(solver.amg, rank ? 0.4 : 1.3);
+    solver.is_tight = true;
+    set_up(&solver, &s);
+    /* From the second solve on, the lowest levels could be folded. */
+    for (int i = 0; i < 3; i++) {
+        solve(&solver, &s);
+    }
+    destroy(&solver);
+    discard(&s);
+}
+
+/* One rank alone uses the handle first, or the ranks differ in LOWSYNC_REUSE. */
+SEQUENCE(pcg_follows_gmres_on_a_handle_that_the_ranks_have_used_differently)
+{
+    const char *mode = getenv("LOWSYNC_REUSE");
+    char *usual = strdup(mode ? mode : "");
+    for (int differ_in_reuse = 0; differ_in_reuse < 2; differ_in_reuse++) {
+        Solver gmres = new_solver(differ_in_reuse ? DIRECT_SETUP : GMRES), pcg = new_solver_on(WORLD, PCG, NULL);
+        System s = assemble((Grid){.side = 30}), own = assemble_on(MPI_COMM_SELF, (Grid){.side = 10});
+        if (differ_in_reuse && rank > 0) {
+            setenv("LOWSYNC_REUSE", reuse_is("auto") ? "off" : "auto", 1);
+        } else if (rank == 0) {
+            HYPRE_BoomerAMGSetup(gmres.amg, own.A, own.b, own.x);
+        }
+        set_up(&pcg, &s);
+        set_up(&gmres, &s);
+        solve(&gmres, &s);
+        attach(&pcg, gmres.amg);
+        solve(&pcg, &s);
+        setenv("LOWSYNC_REUSE", usual, 1);
+        destroy_krylov(&pcg);
+        destroy(&gmres);
+        discard(&own);
+        discard(&s);
+    }
+    free(usual);
+}
+
 static double collectives(void)
 {
     return (double)(probes.reductions + probes.other_collectives + probes.gathers);

@@ -45,7 +45,7 @@ static HYPRE_Int fill_row(const Grid *g, int row, HYPRE_BigInt *columns, double 
 {
     HYPRE_Int count = 1;
     double here = coefficient(g, row);
-    columns[0] = row, values[0] = g->shift;
+    columns[0] = row, values[0] = g->shift + (row < 8) * g->outlet;
     for (int way = -1; way <= 1; way += 2) {
         for (int stride = 1; stride < rows_of(g); stride *= g->side) {
             int place = row / stride % g->side + way, column = row + way * stride;

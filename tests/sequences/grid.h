@@ -15,6 +15,8 @@ typedef struct {
     Partition partition;
     /* Neumann walls, in place of Dirichlet's. */
     bool is_closed;
+    /* The conductance of an outlet at the first 8 rows. */
+    double outlet;
     /* Some rows also couple to a diagonal neighbour, which changes the pattern. */
     bool has_links;
     /* A factor on all entries (0 for none), an addition to the diagonal, and upwind convection. */

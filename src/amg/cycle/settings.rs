@@ -14,7 +14,7 @@ pub(super) enum Coarsest {
 const ELIMINATIONS: [i32; 3] = [9, 99, 199];
 
 /// The settings that choose the code to run, here and in hypre.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub(super) struct Combination {
     /// The type, the sweeps and whether they are ordered: down, up and on the coarsest level.
     legs: [(i32, i32, bool); 3],

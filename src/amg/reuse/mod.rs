@@ -107,8 +107,10 @@ impl Hierarchy {
             }
         };
         if reuse == Reuse::Auto {
-            self.allow_copies();
+            self.record().contents.copies.get_or_insert_default();
         }
+        // That agreement may have been among other ranks.
+        self.record().agreed_cycle = None;
         let kind = match action {
             Action::Kept => SetupKind::Kept,
             Action::Refreshed => SetupKind::Refreshed,

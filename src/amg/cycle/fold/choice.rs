@@ -41,8 +41,9 @@ struct Counts {
     entries: f64,
 }
 
-/// The same on all ranks. Collective.
-pub(super) fn choose(settings: &Settings, comm: Comm) -> Option<Choice> {
+/// The same on all ranks. A rank smooths all gathered rows as it does its own, so nothing is folded
+/// unless all have the same `fingerprint` of their smoothers. Collective.
+pub(super) fn choose(settings: &Settings, fingerprint: f64, comm: Comm) -> Option<Choice> {
     let counts = (1..settings.count).flat_map(|level| {
         // SAFETY: the handle has this level.
         let it = unsafe { sys::lowsync_level_counts_of(settings.amg, level) };
@@ -58,19 +59,23 @@ pub(super) fn choose(settings: &Settings, comm: Comm) -> Option<Choice> {
         true => device::finest_entries(settings) as f64 / DEVICE_SPEED,
         false => settings.level(0).a.local.entry_count() as f64,
     });
+    values.extend([fingerprint, -fingerprint]);
     comm.max(&mut values);
-    let (levels, finest_entries) = values.as_chunks();
+    let (levels, &[finest_entries, highest, minus_lowest]) = values.split_last_chunk()?;
+    if highest != -minus_lowest {
+        return None;
+    }
     let counts = |&[rows, local_rows, neighbours, entries]: &[f64; 4]| Counts {
         rows,
         local_rows,
         neighbours,
         entries,
     };
-    let levels: Vec<_> = levels.iter().map(counts).collect();
+    let levels: Vec<_> = levels.as_chunks().0.iter().map(counts).collect();
     let (down, up) = settings.smoothers?;
     let passes = (down.turns().len() + up.turns().len()) as f64;
     let launches = f64::from(settings.is_on_device()) * (2.0 * passes + 3.0) * LAUNCH;
-    best(&levels, finest_entries[0], passes, launches, comm.size())
+    best(&levels, finest_entries, passes, launches, comm.size())
 }
 
 /// `passes` counts the smoothers' turns on one level, and `launches` is the time of its launches.

@@ -15,7 +15,10 @@ mod build;
 mod choice;
 mod elimination;
 
-use std::cell::RefCell;
+use std::{
+    cell::RefCell,
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
+};
 
 use elimination::Elimination;
 use hypre_sys as sys;
@@ -85,6 +88,13 @@ fn weights(settings: &Settings) -> impl Iterator<Item = [f64; 2]> {
     levels.map(|level| [level.weight, level.outer_weight])
 }
 
+/// A digest of the smoothers and their weights, as an exact `f64`.
+fn fingerprint(settings: &Settings) -> f64 {
+    let weights: Vec<_> = weights(settings).flatten().map(f64::to_bits).collect();
+    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+    (hasher.hash_one((settings.combination, weights)) >> 12) as f64
+}
+
 /// The blocks into which the smoothers cut a rank's rows, if they agree on that.
 fn blocks(settings: &Settings) -> Option<usize> {
     let mut blocks = settings
@@ -124,7 +134,7 @@ impl Folding {
         if (comm.size() == 1 && !settings.is_on_device()) || settings.count < 3 {
             return 0;
         }
-        let Some(choice) = choice::choose(settings, comm) else {
+        let Some(choice) = choice::choose(settings, fingerprint(settings), comm) else {
             return 1;
         };
         let fold = build::build(

@@ -56,7 +56,7 @@ pub(crate) struct Copies {
 }
 
 impl Copies {
-    pub(super) fn count_solve(&mut self) {
+    pub(in crate::amg) fn count_solve(&mut self) {
         self.solves += 1;
     }
 
