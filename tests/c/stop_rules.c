@@ -1,6 +1,5 @@
 /* Small inputs, each of which needs one of the rules that end a solve or keep it going. */
-#include "support/amg.h"
-#include "support/families.h"
+#include "support/solving.h"
 
 static Outcome solve_within(HYPRE_Solver solver, int limit, System *s)
 {
@@ -131,39 +130,4 @@ TEST_EACH_VARIANT(a_basis_that_turns_dependent_at_rounding_level_is_not_called_s
         UNLESS_CGS1(CHECK_EQUAL(o.reason, HYPRE_LOWSYNC_ACCURACY_LIMIT));
         discard(&s);
     }
-}
-
-/* Whether an estimate went back up to a thousand times its lowest, with BoomerAMG from this x. */
-static bool starts_over(System *s, double tolerance)
-{
-    HYPRE_Solver amg = new_cycle(), solver = new_solver_with(amg, 50, tolerance);
-    solve(solver, s);
-    HYPRE_LowSyncProgress history[1001];
-    HYPRE_Int entries;
-    LS(GetHistory)(solver, COUNT(history), history, &entries);
-    LS(Destroy)(solver);
-    HYPRE_BoomerAMGDestroy(amg);
-    bool repeats = false;
-    for (int i = 10; i < entries; i++) {
-        repeats |= history[i].residual > 1e-3;
-    }
-    return repeats;
-}
-
-TEST(a_solve_starts_over_only_from_near_its_threshold_and_after_a_poor_guess)
-{
-    if (skipped_under_valgrind()) {
-        return;
-    }
-    int near = 0, far = 0, after_a_good_guess = 0;
-    for (int side = 10; side < 28; side++) {
-        System s = assemble_on(hypre_MPI_COMM_SELF, neumann(side, 2));
-        fill_with_mean(&s, side, 1e-10);
-        far += starts_over(&s, 1e-14);
-        fill(s.x, 0);
-        near += starts_over(&s, 1e-10);
-        after_a_good_guess += starts_over(&s, 1e-10);
-        discard(&s);
-    }
-    CHECK(near > 0 && far == 0 && after_a_good_guess == 0);
 }

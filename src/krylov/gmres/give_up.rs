@@ -114,3 +114,40 @@ impl GiveUpRule {
         (self.lowest, self.last_gain) = (self.lowest.min(cycle.after), gain.abs());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::types::Options;
+
+    /// Whether it starts over, twice in a row, after cycles that stall at 1e-9 while ‖x‖ grows.
+    fn starts_over(tolerance: f64, first_residual: f64, growth: f64) -> [bool; 2] {
+        let options = Options {
+            tolerance,
+            ..Options::default()
+        };
+        let mut rule = GiveUpRule::new(&StoppingRule::new(&options, 1.0, first_residual));
+        let cycle = |before| CycleResult {
+            before,
+            estimate: 1e-15,
+            after: 1e-9,
+            growth,
+        };
+        assert!(rule.judge(cycle(first_residual), 10) == Decision::GoOn);
+        [20, 30].map(|iterations| {
+            let is_starting_over = rule.judge(cycle(1e-9), iterations) == Decision::StartOver;
+            if is_starting_over {
+                rule.note_start_over();
+            }
+            is_starting_over
+        })
+    }
+
+    #[test]
+    fn a_solve_starts_over_once_if_x_has_drifted_near_the_threshold_after_a_poor_guess() {
+        assert_eq!(starts_over(1e-10, 1.0, 2.0), [true, false]);
+        assert_eq!(starts_over(1e-14, 1.0, 2.0), [false; 2]);
+        assert_eq!(starts_over(1e-10, 1e-4, 2.0), [false; 2]);
+        assert_eq!(starts_over(1e-10, 1.0, 1.01), [false; 2]);
+    }
+}

@@ -1,6 +1,7 @@
 /* Runs the cases whose names contain one of the arguments, or all of them. */
 #include "harness.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <unistd.h>
@@ -160,6 +161,8 @@ static bool is_chosen(const char *name, int argc, char **argv)
 int main(int argc, char **argv)
 {
     HYPRE_Int number;
+    /* A second arena reserves its addresses ahead, and so escapes the limits that some cases set. */
+    mallopt(M_ARENA_MAX, 1);
     hypre_MPI_Init(NULL, NULL);
     hypre_MPI_Comm_rank(WORLD, &number);
     rank = (int)number;
