@@ -199,9 +199,9 @@ impl Hierarchy {
     }
 }
 
-/// Lets go of the records that neither a solver nor the drop-in holds.
-pub(super) fn free_unheld() {
-    lock(&SET_UP_ELSEWHERE).clear();
+/// Lets go of the records that neither a solver nor the drop-in holds, and returns whether there were any.
+pub(super) fn free_unheld() -> bool {
+    !mem::take(&mut *lock(&SET_UP_ELSEWHERE)).is_empty()
 }
 
 /// The mark of the handle's hierarchy, which gets one if it has none.

@@ -47,7 +47,7 @@ impl Spare {
     }
 }
 
-/// Frees the vectors that wait for a solver on this thread.
-pub(crate) fn free_spares() {
-    with_spares(Vec::clear);
+/// Frees the vectors that wait for a solver on this thread, and returns whether there were any.
+pub(crate) fn free_spares() -> bool {
+    with_spares(std::mem::take).is_some_and(|spares| !spares.is_empty())
 }

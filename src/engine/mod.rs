@@ -257,10 +257,7 @@ impl Engine {
         let mut provide =
             || Resources::provide(&mut self.resources, &problem, &options, choices).map(drop);
         provide().or_else(|error| match error.kind() {
-            ErrorKind::Memory => {
-                reuse::free_all();
-                provide()
-            }
+            ErrorKind::Memory if reuse::free_all() => provide(),
             _ => Err(error),
         })?;
         let resources = self.resources.as_mut().expect("they were provided");

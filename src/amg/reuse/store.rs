@@ -141,11 +141,11 @@ impl Store {
     }
 }
 
-/// Drops every kept hierarchy. Entries that a handle shares go when that lets go of them.
-pub(crate) fn free_all() {
-    *Store::open() = Store::EMPTY;
-    free_unheld();
-    free_spares();
+/// Drops every kept hierarchy, and returns whether anything was kept. Entries that a handle shares
+/// go when that lets go of them.
+pub(crate) fn free_all() -> bool {
+    let store = std::mem::replace(&mut *Store::open(), Store::EMPTY);
+    store.slots.iter().any(Option::is_some) | free_unheld() | free_spares()
 }
 
 /// Has [`free_all`] called when hypre or MPI ends. MPI must be running.

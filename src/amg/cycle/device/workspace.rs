@@ -147,10 +147,7 @@ impl Workspace {
         self.stream.attempt(|kernels| {
             let len = count / 2 + values;
             let start = kernels.reserve(len).or_else(|error| match error.kind() {
-                ErrorKind::Memory => {
-                    reuse::free_all();
-                    kernels.reserve(len)
-                }
+                ErrorKind::Memory if reuse::free_all() => kernels.reserve(len),
                 _ => Err(error),
             })?;
             // SAFETY: the room begins with that for the indices, whose count is even.
