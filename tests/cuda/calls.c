@@ -187,17 +187,19 @@ static void without_kernels(void)
 HYPRE_Int lowsync_dropin_solve(int family, HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector,
                                HYPRE_ParVector, HYPRE_PtrToParSolverFcn original);
 
+static double count;
+
 /* In place of hypre's Solve, it counts its calls in the basis. */
 static HYPRE_Int count_in_basis(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
                                 HYPRE_ParVector x)
 {
     (void)A, (void)b, (void)x;
     HYPRE_ParVector first = ((hypre_GMRESData *)solver)->p[0];
-    double *calls = hypre_VectorData(hypre_ParVectorLocalVector(first)), count;
+    double *calls = hypre_VectorData(hypre_ParVectorLocalVector(first));
     hypre_TMemcpy(&count, calls, double, 1, HYPRE_MEMORY_HOST, place);
     ++count;
     hypre_TMemcpy(calls, &count, double, 1, place, HYPRE_MEMORY_HOST);
-    return (HYPRE_Int)count;
+    return 0;
 }
 
 static HYPRE_Solver hypre_gmres_create(const Problem *p)
@@ -212,9 +214,10 @@ static void basis_freed(void)
 {
     Problem p = problem_create(6, true, place);
     HYPRE_Solver solver = hypre_gmres_create(&p);
-    CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == 0, "it was forwarded");
+    CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == 0, "it failed");
+    CHECK(count == 0, "it was forwarded");
     CHECK(standin_count().launches > 0, "it ran on the host");
-    CHECK(!((hypre_GMRESData *)solver)->p[0], "hypre's basis still takes room");
+    CHECK(!((hypre_GMRESData *)solver)->p, "hypre's basis still takes room");
     HYPRE_ParCSRGMRESDestroy(solver);
     problem_destroy(&p);
 }
@@ -225,7 +228,8 @@ static void basis_kept(void)
     Problem p = problem_create(6, true, place);
     HYPRE_Solver solver = hypre_gmres_create(&p);
     for (int i = 1; i <= 3; ++i) {
-        CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == i, "solve %d", i);
+        CHECK(lowsync_dropin_solve(0, solver, p.A, p.b, p.x, count_in_basis) == 0, "solve %d", i);
+        CHECK(count == i, "solve %d", i);
     }
     HYPRE_ParCSRGMRESDestroy(solver);
     problem_destroy(&p);
