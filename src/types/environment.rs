@@ -6,7 +6,7 @@
 use std::{
     env,
     str::FromStr,
-    sync::{Mutex, PoisonError},
+    sync::{Mutex, Once, PoisonError},
 };
 
 use crate::types::{AmgCycle, BackendChoice, Error, Options, Reuse, Variant, options::MAX_THREADS};
@@ -57,7 +57,9 @@ pub(crate) struct Choices {
 
 impl Environment {
     pub fn read() -> Self {
-        check_names();
+        // This copies the whole environment, which a small solve would notice.
+        static NAMES_ARE_CHECKED: Once = Once::new();
+        NAMES_ARE_CHECKED.call_once(check_names);
         let variant = variable("LOWSYNC_VARIANT", |text| match text {
             "hypre" => Ok(None),
             _ => by_name(text).map(Some),
