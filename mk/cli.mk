@@ -2,8 +2,8 @@
 
 # For `script`, which gives the program a terminal.
 TEST_PACKAGES += bsdutils
-TESTS += test-rust-example test-data
-FULL_TESTS += test-parity
+TESTS += test-data
+FULL_TESTS += test-rust-example test-parity
 
 # The public matrices are not part of the repository. The tests that read them are marked as ignored,
 # and have "shared" in their names.

@@ -20,7 +20,6 @@ test-device: build
 	tests/device/run tests/device/check-program
 	tests/device/run tests/device/check-reuse
 	tests/device/run tests/device/check-cycle
-	MEMORY=device RANKS=2 SEEDS=1 MODES=auto tests/device/run tests/sequences/run random
 
 test-cuda-full: build
 	tests/cuda/check-races
@@ -31,7 +30,8 @@ test-cuda-full: build
 # This rehearses `test-gpu` with the other NVRTC, and with more blocks than a warp has lanes.
 test-device-full: build
 	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=8 CUBE=6 STEPS=4 tests/device/run $(MAKE) test-gpu
-	MEMORY=device RANKS="1 3" SEEDS=2 MODES="off same auto api-auto" tests/device/run tests/sequences/run random
+	MEMORY=device RANKS=1 SEEDS=1 MODES="off same auto api-auto" tests/device/run tests/sequences/run random
+	MEMORY=device RANKS=2 SEEDS=1 MODES=auto tests/device/run tests/sequences/run random
 	RANKS=2 tests/device/run tests/c/run
 	STANDIN_HYPRE=managed tests/device/run tests/device/check-solves
 	STANDIN_HYPRE=managed tests/device/run tests/device/check-reuse

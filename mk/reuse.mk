@@ -14,7 +14,7 @@ test-reuse:
 
 test-sequences: build
 	RANKS=2 $(SEQUENCES)
-	RANKS="1 3" $(SEQUENCES) random
+	RANKS="1 3" SEEDS=4 $(SEQUENCES) random
 
 test-long-sequences: build
 	RANKS="1 3" SEEDS=60 FIRST_SEED=10000 $(SEQUENCES)

@@ -2,10 +2,10 @@
  * makes a new matrix, GMRES and BoomerAMG. It knows nothing of lowsync.
  *
  * Prints the seconds from Create to Destroy, the iterations and the worst true residual. */
+#include "../../hypre-sys/presets/nalu_wind.h"
 #include "HYPRE_parcsr_ls.h"
 #include "_hypre_parcsr_mv.h"
 #include "pressure.h"
-#include "../../hypre-sys/presets/nalu_wind.h"
 
 static const char USAGE[] =
     "usage: steps same|drift|jump|unrelated SIDE STEPS [CALLER] [OPTION...]\n"
