@@ -17,7 +17,7 @@ set style data histograms
 set style histogram rowstacked
 set style fill solid border linecolor "white"
 set boxwidth 0.8
-set xtics scale 0 font ",10"
+set xtics scale 0 font ",8"
 set key top right Left reverse invert
 set offsets 0, 0, graph 0.25, 0
 parts = "computing 'network in Setup' 'halo exchanges' reductions"
@@ -26,7 +26,7 @@ plot for [i = 1:4] steps skip 1 using (column(5 + i)):xtic(strcol(2)."\n".strcol
     title word(parts, i) linecolor rgb word(shades, i)
 
 unset label 1
-set title "{/:Bold Projected} (lines) and simulated (points)"
+set title "{/:Bold Projected}: lines, beside the simulated points"
 set xlabel "ranks"
 set logscale x 4
 set xrange [50:80000]
