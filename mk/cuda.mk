@@ -18,7 +18,6 @@ test-cuda: build
 test-device: build
 	tests/device/run tests/device/check-solves
 	tests/device/run tests/device/check-program
-	tests/device/run tests/device/check-reuse
 	tests/device/run tests/device/check-cycle
 
 test-cuda-full: build
@@ -27,8 +26,9 @@ test-cuda-full: build
 	tests/cuda/check-hypre
 	tests/cuda/check-vendored
 
-# This rehearses `test-gpu` with the other NVRTC, and with more blocks than a warp has lanes.
+# The second command rehearses `test-gpu` with the other NVRTC, and with more blocks than a warp has lanes.
 test-device-full: build
+	tests/device/run tests/device/check-reuse
 	STANDIN_NVRTC=13 STANDIN_MULTIPROCESSORS=40 SIDE=8 CUBE=6 STEPS=4 tests/device/run $(MAKE) test-gpu
 	MEMORY=device RANKS=1 SEEDS=1 MODES="off same auto api-auto" tests/device/run tests/sequences/run random
 	MEMORY=device RANKS=2 SEEDS=1 MODES=auto tests/device/run tests/sequences/run random
