@@ -6,6 +6,7 @@
 #include <mpi.h>
 #include <stdbool.h>
 
+#include "../../tests/c/support/angle.h"
 #include "HYPRE_lowsync.h"
 #include "_hypre_parcsr_mv.h"
 
@@ -131,13 +132,6 @@ static inline HYPRE_ParVector zeros_like_b(const System *s, HYPRE_IJVector *owne
     return zeros(low, high, owner);
 }
 
-static inline double dot(HYPRE_ParVector u, HYPRE_ParVector v)
-{
-    double sum;
-    HYPRE_ParVectorInnerProd(u, v, &sum);
-    return sum;
-}
-
 /* |b - Ax| / |b| */
 static inline double true_residual(const System *s)
 {
@@ -145,7 +139,7 @@ static inline double true_residual(const System *s)
     HYPRE_ParVector r = zeros_like_b(s, &owner);
     HYPRE_ParVectorCopy(s->b, r);
     HYPRE_ParCSRMatrixMatvec(-1, s->A, s->x, 1, r);
-    double ratio = sqrt(dot(r, r) / dot(s->b, s->b));
+    double ratio = sqrt(inner_product(r, r) / inner_product(s->b, s->b));
     HYPRE_IJVectorDestroy(owner);
     return ratio;
 }
@@ -163,17 +157,12 @@ static inline HYPRE_Solver one_v_cycle(void)
  * hypre's on the same hierarchy. */
 static inline double angle_to_hypres_cycle(HYPRE_Solver gmres, HYPRE_Solver amg, const System *s)
 {
-    HYPRE_IJVector owner;
-    HYPRE_ParVector z = zeros_like_b(s, &owner);
-    HYPRE_BoomerAMGSolve(amg, s->A, s->b, z);
-    double whole = dot(z, z);
     HYPRE_ParVectorSetConstantValues(s->x, 0);
     HYPRE_ParCSRLowSyncGMRESSetMaxIter(gmres, 1);
     HYPRE_ParCSRLowSyncGMRESSetTol(gmres, 0);
     HYPRE_ParCSRLowSyncGMRESSolve(gmres, s->A, s->b, s->x);
-    HYPRE_ClearAllErrors();
-    HYPRE_ParVectorAxpy(-dot(z, s->x) / dot(s->x, s->x), s->x, z);
-    double sine = sqrt(dot(z, z) / whole);
+    HYPRE_IJVector owner;
+    double sine = sine_to_hypres_cycle(amg, s->A, s->b, s->x, zeros_like_b(s, &owner));
     HYPRE_IJVectorDestroy(owner);
     return sine;
 }

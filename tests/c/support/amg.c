@@ -1,5 +1,7 @@
 #include "amg.h"
 
+#include "angle.h"
+
 HYPRE_Solver new_cycle(void)
 {
     HYPRE_Solver amg;
@@ -30,15 +32,8 @@ double angle_to_hypres_cycle(HYPRE_Solver solver, HYPRE_Solver amg, System *syst
     LS(SetTol)(solver, 0);
     solve_afresh(solver, system);
     HYPRE_ParVector z = new_vector(system, 0);
-    HYPRE_BoomerAMGSolve(amg, system->A, system->b, z);
-    HYPRE_Real zx, zz;
-    HYPRE_ParVectorInnerProd(z, system->x, &zx);
-    HYPRE_ParVectorInnerProd(z, z, &zz);
-    /* In C/F order, hypre relaxes no row of a diagonal matrix. x must then stay zero too. */
-    HYPRE_ParVectorScale(zz > 0 ? zx / zz : 0, z);
-    double sine = distance(system->x, z) / (zz > 0 ? norm(system->x) : 1);
+    double sine = sine_to_hypres_cycle(amg, system->A, system->b, system->x, z);
     HYPRE_ParVectorDestroy(z);
-    HYPRE_ClearAllErrors();
     return sine;
 }
 
