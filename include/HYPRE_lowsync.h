@@ -29,7 +29,7 @@ typedef enum {
      */
     HYPRE_LOWSYNC_CONVERGED,
     /**
-     * MaxIter steps were taken.
+     * MaxIter iterations were taken.
      */
     HYPRE_LOWSYNC_ITERATION_LIMIT,
     /**
@@ -63,7 +63,7 @@ typedef enum {
 } HYPRE_LowSyncStopReason;
 
 /**
- * The state at the start of a solve, or after one step.
+ * The state at the start of a solve, or after one iteration.
  */
 typedef struct {
     /**
@@ -195,7 +195,7 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESSolve(HYPRE_Solver solver,
                                         HYPRE_ParVector x);
 
 /**
- * Sets the restart: the steps per cycle, at least 1. Default 5.
+ * Sets the restart: the iterations per restart cycle, at least 1. Default 5.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetKDim(HYPRE_Solver solver, HYPRE_Int k_dim);
 
@@ -215,17 +215,17 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetAbsoluteTol(HYPRE_Solver solver, HYPRE_Real
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetConvergenceFactorTol(HYPRE_Solver solver, HYPRE_Real cf_tol);
 
 /**
- * Takes at least this many steps, unless the solution is exact. Default 0.
+ * Takes at least this many iterations, unless the solution is exact. Default 0.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetMinIter(HYPRE_Solver solver, HYPRE_Int min_iter);
 
 /**
- * Takes at most this many steps. Default 1000.
+ * Takes at most this many iterations. Default 1000.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetMaxIter(HYPRE_Solver solver, HYPRE_Int max_iter);
 
 /**
- * If not 0, also requires that the last step changed x by at most tol ||x||. Default 0.
+ * If not 0, also requires that the last iteration changed x by at most tol ||x||. Default 0.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetRelChange(HYPRE_Solver solver, HYPRE_Int rel_change);
 
@@ -357,7 +357,7 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetModifyPC(HYPRE_Solver solver,
                                               HYPRE_PtrToModifyPCFcn modify_pc);
 
 /**
- * Tests for convergence every `depth` steps, and may overshoot by one less. Default 1.
+ * Tests for convergence every `depth` iterations, and may overshoot by one less. Default 1.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetPipelineDepth(HYPRE_Solver solver, HYPRE_Int depth);
 
@@ -379,19 +379,20 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetBackend(HYPRE_Solver solver, const char *na
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetAMGCycle(HYPRE_Solver solver, const char *name);
 
 /**
- * Calls `monitor` with `data` at the start of a solve and after each step. Null removes it.
+ * Calls `monitor` with `data` at the start of a solve and after each iteration. Null removes it.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetMonitor(HYPRE_Solver solver,
                                              HYPRE_LowSyncMonitorFcn monitor,
                                              void *data);
 
 /**
- * If not 0, measures the loss of orthogonality at each step, for one more sweep and reduction.
+ * If not 0, measures the loss of orthogonality at each iteration, for one more pass over the basis and one more reduction.
  */
-HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetTrackOrthogonality(HYPRE_Solver solver, HYPRE_Int track);
+HYPRE_Int HYPRE_ParCSRLowSyncGMRESSetTrackOrthogonality(HYPRE_Solver solver,
+                                                        HYPRE_Int track);
 
 /**
- * Returns the steps that the last solve took.
+ * Returns the iterations that the last solve took.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetNumIterations(HYPRE_Solver solver, HYPRE_Int *iterations);
 
@@ -443,7 +444,7 @@ HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetAMGCycleForm(HYPRE_Solver solver,
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetReport(HYPRE_Solver solver, HYPRE_LowSyncReport *report);
 
 /**
- * Sets `length` to the entries in the last solve's history, one for the start and one per step,
+ * Sets `length` to the entries in the last solve's history, one for the start and one per iteration,
  * and copies at most `capacity` of them. `entries` may be null if `capacity` is 0.
  */
 HYPRE_Int HYPRE_ParCSRLowSyncGMRESGetHistory(HYPRE_Solver solver,

@@ -41,11 +41,11 @@ struct Coefficients {
     double at[COEFFICIENTS];
 };
 
-// The sum over the warp, in lane 0.
-__device__ inline double warp_sum(double x)
+// The sum over each `width` adjacent lanes, in the first of them.
+__device__ inline double warp_sum(double x, int width = LANES)
 {
 #pragma unroll
-    for (int distance = LANES / 2; distance > 0; distance /= 2) {
+    for (int distance = width / 2; distance > 0; distance /= 2) {
         x += __shfl_down_sync(0xffffffffu, x, distance);
     }
     return x;
@@ -104,7 +104,7 @@ template <int W> __device__ inline void update(const Sweep &s, const Coefficient
 
 // A warp's place in its block. The warps form teams, just large enough to hold the panel. A team
 // takes 32 rows at a time, and deals the columns out to its members.
-template <int W> struct Seat {
+template <int W> struct WarpPlace {
     // The columns that one warp holds in registers.
     static constexpr int HELD = (W <= 2 ? PANEL : WIDE_PANEL) / WARPS;
     // The columns of W that every warp holds besides. Those of a wide W are dealt out after V's.
@@ -115,7 +115,7 @@ template <int W> struct Seat {
     long long first;
     int held;
 
-    __device__ explicit Seat(long long count)
+    __device__ explicit WarpPlace(long long count)
     {
         const long long start = (long long)blockIdx.y * HELD * WARPS, left = count + W - OWN - start;
         const int columns = left < HELD * WARPS ? int(left) : HELD * WARPS;
@@ -133,7 +133,7 @@ template <int W> struct Seat {
 
 // Updates one row of W from the entries of V that the team holds, and gives it to every member.
 template <int W>
-__device__ inline void update_by_team(const Sweep &s, const Coefficients &c, const Seat<W> &me,
+__device__ inline void update_by_team(const Sweep &s, const Coefficients &c, const WarpPlace<W> &me,
                                       long long row, int turn, const double *v, double *w)
 {
     // Successive turns use different halves, so that one barrier is enough.
@@ -148,7 +148,7 @@ __device__ inline void update_by_team(const Sweep &s, const Coefficients &c, con
     for (int k = 0; k < W; ++k) {
         const int first = k * (int(s.count) + W) + me.member;
 #pragma unroll
-        for (int i = 0; i < Seat<W>::HELD; ++i) {
+        for (int i = 0; i < WarpPlace<W>::HELD; ++i) {
             if (i < me.held) {
                 part[k] += c.at[first + i * me.members] * v[i];
             }
@@ -170,9 +170,9 @@ __device__ inline void update_by_team(const Sweep &s, const Coefficients &c, con
 
 // Adds up `sums` over the lanes and then over the teams, into this block's share of D.
 template <int W>
-__device__ inline void write_shares(const Sweep &s, const Seat<W> &me, const double (*sums)[W])
+__device__ inline void write_shares(const Sweep &s, const WarpPlace<W> &me, const double (*sums)[W])
 {
-    constexpr int HELD = Seat<W>::HELD, OWN = Seat<W>::OWN;
+    constexpr int HELD = WarpPlace<W>::HELD, OWN = WarpPlace<W>::OWN;
     __shared__ double totals[WARPS][HELD + OWN][W];
     const bool has_own = me.member == 0 && blockIdx.y == 0;
     const auto is_mine = [&](int i) { return i < HELD ? i < me.held : has_own; };
@@ -206,8 +206,8 @@ __device__ inline void write_shares(const Sweep &s, const Seat<W> &me, const dou
 // When FUSED it first updates W, which needs all of V in one panel.
 template <int W, bool FUSED> __device__ inline void dots(const Sweep &s, const Coefficients *c)
 {
-    constexpr int HELD = Seat<W>::HELD, OWN = Seat<W>::OWN;
-    const Seat<W> me(s.count);
+    constexpr int HELD = WarpPlace<W>::HELD, OWN = WarpPlace<W>::OWN;
+    const WarpPlace<W> me(s.count);
     const long long tile = me.teams * LANES;
     double sums[HELD + OWN][W] = {};
 

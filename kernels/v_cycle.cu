@@ -39,15 +39,6 @@ struct Rows {
     int count, sent_count, width, divides;
 };
 
-// The sum over each `width` adjacent lanes, in the first of them.
-__device__ inline double group_sum(double x, int width)
-{
-    for (int distance = width / 2; distance > 0; distance /= 2) {
-        x += __shfl_down_sync(0xffffffffu, x, distance);
-    }
-    return x;
-}
-
 template <bool LOWER> __device__ inline double share_of_row(const Rows &r, int row, int member)
 {
     double sum = 0.0;
@@ -78,7 +69,7 @@ template <bool LOWER> __device__ inline void compute_rows(const Rows &r)
     const bool is_sent = task >= r.count, exists = task < (long long)r.count + r.sent_count;
     const int row = exists && is_sent ? r.sent_rows[task - r.count] : int(task);
 
-    double value = group_sum(exists ? share_of_row<LOWER>(r, row, member) : 0.0, r.width);
+    double value = warp_sum(exists ? share_of_row<LOWER>(r, row, member) : 0.0, r.width);
     if (!exists || member != 0) {
         return;
     }

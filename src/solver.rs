@@ -72,7 +72,7 @@ impl<'r> Solver<'r> {
         self.run(a, preconditioner, b, x, None)
     }
 
-    /// As [`solve`](Self::solve), calling `monitor` at the start and after each step. A break on
+    /// As [`solve`](Self::solve), calling `monitor` at the start and after each iteration. A break on
     /// any rank stops all of them, with the progress made so far in x.
     pub fn solve_monitored(
         &mut self,
@@ -85,7 +85,7 @@ impl<'r> Solver<'r> {
         self.run(a, preconditioner, b, x, Some(&mut monitor))
     }
 
-    /// The last solve's progress: one entry for its start, and one for each step.
+    /// The last solve's progress: one entry for its start, and one for each iteration.
     pub fn history(&self) -> &[Progress] {
         self.engine.history()
     }

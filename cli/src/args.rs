@@ -45,7 +45,7 @@ impl Command {
 
 /// Whether this rank's environment chooses that backend.
 pub fn backend_is(name: &str) -> bool {
-    env::var_os("LOWSYNC_BACKEND").is_some_and(|chosen| chosen.eq_ignore_ascii_case(name))
+    env::var("LOWSYNC_BACKEND").is_ok_and(|chosen| chosen.trim().eq_ignore_ascii_case(name))
 }
 
 const DEFAULT_RESTART: &str = "50";

@@ -7,6 +7,7 @@
 
 mod args;
 mod compare;
+mod header;
 mod info;
 mod method;
 mod output;

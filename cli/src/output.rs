@@ -98,9 +98,9 @@ pub fn counts_json(counts: &Counts) -> Value {
 }
 
 pub fn history_json(history: &[Progress]) -> Value {
-    let entries = history.iter().map(|step| {
-        let mut entry = json!({"iteration": step.iteration, "residual": step.residual});
-        if let Some(loss) = step.orthogonality_loss {
+    let entries = history.iter().map(|progress| {
+        let mut entry = json!({"iteration": progress.iteration, "residual": progress.residual});
+        if let Some(loss) = progress.orthogonality_loss {
             entry["orthogonality_loss"] = loss.into();
         }
         entry
@@ -112,7 +112,7 @@ pub fn history_json(history: &[Progress]) -> Value {
 pub fn worst_loss(history: &[Progress]) -> Option<f64> {
     history
         .iter()
-        .filter_map(|step| step.orthogonality_loss)
+        .filter_map(|progress| progress.orthogonality_loss)
         .reduce(f64::max)
 }
 

@@ -58,7 +58,7 @@ impl Plot {
     ) -> Self {
         let (methods, histories): (Vec<_>, Vec<_>) = histories.into_iter().unzip();
         let panel = |y_label, value: fn(&Progress) -> Option<f64>| {
-            let point = |step: &Progress| Some((step.iteration as f64, value(step)?.log10()));
+            let point = |entry: &Progress| Some((entry.iteration as f64, value(entry)?.log10()));
             let curve = |history: &&[Progress]| {
                 history
                     .iter()
@@ -73,17 +73,17 @@ impl Plot {
                 curves,
             }
         };
-        let mut panels = vec![panel("relative residual (estimate)", |step| {
-            Some(step.residual)
+        let mut panels = vec![panel("relative residual (estimate)", |entry| {
+            Some(entry.residual)
         })];
         if histories
             .iter()
             .copied()
             .flatten()
-            .any(|step| step.orthogonality_loss.is_some())
+            .any(|entry| entry.orthogonality_loss.is_some())
         {
-            panels.push(panel("loss of orthogonality ‖S‖₂", |step| {
-                step.orthogonality_loss
+            panels.push(panel("loss of orthogonality ‖S‖₂", |entry| {
+                entry.orthogonality_loss
             }));
         }
         Self {

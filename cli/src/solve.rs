@@ -2,17 +2,18 @@
 
 use std::{ops::ControlFlow, time::Duration};
 
-use lowsync::{Comm, Options, Progress, Report, Result, Solver};
+use lowsync::{Comm, Location, Options, Progress, Report, Result, Solver};
 use serde_json::json;
 
 use crate::{
     Outcome,
     args::SolveArgs,
+    header::Header,
     method::Method,
     output::{self, count, seconds},
     plot::Plot,
     progress::Status,
-    system::{Header, System},
+    system::System,
 };
 
 pub fn run(comm: Comm, args: &SolveArgs) -> Result<Outcome> {
@@ -35,11 +36,12 @@ pub fn run(comm: Comm, args: &SolveArgs) -> Result<Outcome> {
     status.show(format_args!("solving"));
     let (a, b, mut x) = (&system.a, &system.b, system.guess.clone());
     let mut solver = Solver::new(options);
-    // A monitor costs blocks of steps a reduction each, so it is only for someone who looks.
-    let report = match status.is_watched() {
+    // A monitor costs each block of `s-step` a reduction, so it is only for someone who looks. On a
+    // device it would also leave the V-cycle to hypre.
+    let report = match status.is_watched() && comm.location() == Location::Host {
         false => solver.solve(a, preconditioner.as_mut(), b, &mut x)?,
-        true => solver.solve_monitored(a, preconditioner.as_mut(), b, &mut x, |step| {
-            let (iteration, residual) = (step.iteration, step.residual);
+        true => solver.solve_monitored(a, preconditioner.as_mut(), b, &mut x, |entry| {
+            let (iteration, residual) = (entry.iteration, entry.residual);
             status.update(format_args!(
                 "iteration {iteration}: residual {residual:.2e}"
             ));

@@ -73,7 +73,8 @@ impl Flags {
     }
 }
 
-fn is_searched(dir: &str) -> bool {
+/// Whether the linker and the loader look there by themselves.
+pub fn is_searched(dir: &str) -> bool {
     let dir = dir.strip_prefix("/usr").unwrap_or(dir);
     let is_multiarch = |name: &str| name.ends_with("-linux-gnu") && !name.contains('/');
     matches!(dir, "/lib" | "/lib64") || dir.strip_prefix("/lib/").is_some_and(is_multiarch)

@@ -5,7 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{flags::Flags, locate::Hypre};
+use crate::{
+    flags::{Flags, is_searched},
+    locate::Hypre,
+};
 
 pub fn hypre(hypre: &Hypre, out: &Path) -> io::Result<()> {
     if hypre.is_static() {
@@ -48,11 +51,6 @@ pub fn run_path(hypre: &Hypre, others: &[&Flags]) -> Vec<String> {
     let others = others.iter().flat_map(|flags| flags.library_dirs.clone());
     let dirs = own.map(|dir| dir.display().to_string()).into_iter();
     // The CUDA toolkit's stubs are for linking only, and would hide the driver.
-    let is_needed = |dir: &String| !is_system(dir) && !Path::new(dir).ends_with("stubs");
+    let is_needed = |dir: &String| !is_searched(dir) && !Path::new(dir).ends_with("stubs");
     dirs.chain(others).filter(is_needed).collect()
-}
-
-fn is_system(dir: &str) -> bool {
-    let dir = dir.strip_prefix("/usr").unwrap_or(dir);
-    matches!(dir, "/lib" | "/lib64") || dir.starts_with("/lib/") && dir.contains("-linux-gnu")
 }

@@ -1,6 +1,6 @@
 /* BoomerAMG, as lowsync's own cycle sees it. */
 #include "_hypre_parcsr_ls.h"
-#include "cycle.h"
+#include "private/halo.h"
 
 /* The loader gives a function one address in the whole process, even where that is a PLT entry of
  * the program. Hybrid passes the internal name. */
@@ -131,9 +131,7 @@ void lowsync_amg_reference(HYPRE_Solver handle, HYPRE_ParCSRMatrix A, HYPRE_ParV
     hypre_ParAMGData *amg = (hypre_ParAMGData *)handle;
     const hypre_ParAMGData before = *amg;
     /* A Setup of one level makes no halo pattern, and some smoothers count on one. */
-    if (!A->comm_pkg) {
-        hypre_MatvecCommPkgCreate(A);
-    }
+    plan_of(A);
     amg->tol = 0;
     amg->min_iter = amg->print_level = amg->logging = 0;
     amg->max_iter = 1;
@@ -153,10 +151,14 @@ bool lowsync_amg_jacobi_skips_zeros(void)
 #endif
 }
 
-void lowsync_amg_record(HYPRE_Solver handle, HYPRE_ParCSRMatrix A)
+void lowsync_amg_record_solve(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, int64_t cycles,
+                              bool has_norm, double relative_residual)
 {
-    hypre_ParAMGData *amg = (hypre_ParAMGData *)handle;
+    hypre_ParAMGData *amg = (hypre_ParAMGData *)solver;
     amg->A_array[0] = A;
-    amg->num_iterations = 1;
-    amg->cum_num_iterations++;
+    if (cycles > 0) {
+        amg->num_iterations = (HYPRE_Int)cycles;
+        amg->cum_num_iterations += (HYPRE_Int)cycles;
+        amg->rel_resid_norm = has_norm ? relative_residual : amg->rel_resid_norm;
+    }
 }

@@ -11,6 +11,8 @@ typedef struct {
     const HYPRE_Int *row_starts, *columns;
     const double *values;
     size_t height, width;
+    /* As hypre counts them. On the host, the last row start is the surer count. */
+    size_t entries;
 } lowsync_sparse;
 
 /* A rank's rows, split by the owner of the column. `remote` numbers its columns as the halo does. */
@@ -79,7 +81,8 @@ void lowsync_amg_reference(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVect
                            HYPRE_ParVector u);
 /* Whether hypre's relax type 7, and 18 without C/F order, save the exchange of a zero guess. */
 bool lowsync_amg_jacobi_skips_zeros(void);
-/* Leaves in the handle what hypre's Solve with A would. */
-void lowsync_amg_record(HYPRE_Solver amg, HYPRE_ParCSRMatrix A);
+/* Leaves in the handle what hypre's Solve with A would, after so many V-cycles. */
+void lowsync_amg_record_solve(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, int64_t cycles, bool has_norm,
+                              double relative_residual);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef LOWSYNC_DEVICE_H
 #define LOWSYNC_DEVICE_H
 
-#include "shim.h"
+#include "cycle.h"
 
 /* device.c: for vectors in LOWSYNC_MEMORY_CUDA. */
 
@@ -53,15 +53,9 @@ void lowsync_device_migrate(HYPRE_ParCSRMatrix A);
 
 /* device_halo.c */
 
-typedef struct {
-    const HYPRE_Int *starts, *columns;
-    const double *values;
-    size_t height, width, entries;
-} lowsync_device_block;
-
 /* A rank's rows, split by the owner of the column. A transpose is all zeros unless hypre kept it. */
 typedef struct {
-    lowsync_device_block local, remote, local_transpose, remote_transpose;
+    lowsync_sparse local, remote, local_transpose, remote_transpose;
 } lowsync_device_parts;
 
 /* False unless A is on a device, has 32-bit local indices, and last met a vector of one component. */

@@ -61,12 +61,7 @@ typedef struct {
 lowsync_product lowsync_iteration_swap_product(lowsync_family family, HYPRE_Solver solver,
                                                lowsync_product product);
 
-/* Leaves in the handle what hypre's Solve with A would, after so many cycles. */
-void lowsync_amg_record_solve(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, int64_t cycles, bool has_norm,
-                              double relative_residual);
 /* A vector with the rows of the finest level, or null before a Setup. Its values are scratch. */
 HYPRE_ParVector lowsync_amg_finest_shape(HYPRE_Solver amg);
-/* Replaces hypre's sticky error flag, and returns the old one. */
-HYPRE_Int lowsync_swap_errors(HYPRE_Int errors);
 
 #endif

@@ -1,18 +1,6 @@
 /* A ParCSR matrix's arrays, and its exchanges with other ranks. The messages are those of hypre's own
  * matvec, so ranks that use either can exchange them. */
-#include "_hypre_parcsr_mv.h"
-#include "cycle.h"
-
-static lowsync_sparse csr_of(hypre_CSRMatrix *M)
-{
-    return (lowsync_sparse){
-        .row_starts = hypre_CSRMatrixI(M),
-        .columns = hypre_CSRMatrixJ(M),
-        .values = hypre_CSRMatrixData(M),
-        .height = (size_t)hypre_CSRMatrixNumRows(M),
-        .width = (size_t)hypre_CSRMatrixNumCols(M),
-    };
-}
+#include "private/halo.h"
 
 /* Whether hypre works on A on the host, and exchanges its halos as halo.c does. */
 static bool is_plain(HYPRE_ParCSRMatrix A)
@@ -31,18 +19,14 @@ static bool is_plain(HYPRE_ParCSRMatrix A)
 
 bool lowsync_parts_of(HYPRE_ParCSRMatrix A, lowsync_parts *parts)
 {
-    hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
-    /* hypre's matvec adapts the plan to the components of each vector that it meets. */
-    if (!is_plain(A) || (plan && hypre_ParCSRCommPkgNumComponents(plan) != 1)) {
+    if (!is_plain(A) || is_plan_widened(A)) {
         return false;
     }
     *parts = (lowsync_parts){
-        .local = csr_of(hypre_ParCSRMatrixDiag(A)),
-        .remote = csr_of(hypre_ParCSRMatrixOffd(A)),
+        .local = sparse_of(hypre_ParCSRMatrixDiag(A)),
+        .remote = sparse_of(hypre_ParCSRMatrixOffd(A)),
+        .transpose = sparse_of(hypre_ParCSRMatrixDiagT(A)),
     };
-    if (hypre_ParCSRMatrixDiagT(A)) {
-        parts->transpose = csr_of(hypre_ParCSRMatrixDiagT(A));
-    }
     return parts->local.row_starts || parts->local.height == 0;
 }
 
@@ -51,22 +35,9 @@ static HYPRE_Int received(HYPRE_ParCSRMatrix A)
     return hypre_CSRMatrixNumCols(hypre_ParCSRMatrixOffd(A));
 }
 
-static HYPRE_Int sent(hypre_ParCSRCommPkg *plan)
-{
-    return hypre_ParCSRCommPkgSendMapStart(plan, hypre_ParCSRCommPkgNumSends(plan));
-}
-
 static bool has_neighbours(hypre_ParCSRCommPkg *plan)
 {
     return hypre_ParCSRCommPkgNumSends(plan) + hypre_ParCSRCommPkgNumRecvs(plan) > 0;
-}
-
-static hypre_ParCSRCommPkg *plan_of(HYPRE_ParCSRMatrix A)
-{
-    if (!hypre_ParCSRMatrixCommPkg(A)) {
-        hypre_MatvecCommPkgCreate(A);
-    }
-    return hypre_ParCSRMatrixCommPkg(A);
 }
 
 size_t lowsync_halo_components(HYPRE_ParCSRMatrix A)
@@ -76,7 +47,7 @@ size_t lowsync_halo_components(HYPRE_ParCSRMatrix A)
 
 size_t lowsync_halo_size(HYPRE_ParCSRMatrix A)
 {
-    return (size_t)received(A) + (size_t)sent(plan_of(A));
+    return (size_t)received(A) + (size_t)sent_count(plan_of(A));
 }
 
 void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo)
@@ -86,7 +57,7 @@ void *lowsync_halo_start(HYPRE_ParCSRMatrix A, const double *x, double *halo)
         return NULL;
     }
     double *outgoing = halo + received(A);
-    for (HYPRE_Int i = 0, count = sent(plan); i < count; i++) {
+    for (HYPRE_Int i = 0, count = sent_count(plan); i < count; i++) {
         outgoing[i] = x[hypre_ParCSRCommPkgSendMapElmt(plan, i)];
     }
     return hypre_ParCSRCommHandleCreate(1, plan, outgoing, halo);
@@ -113,7 +84,7 @@ void lowsync_halo_end_return(HYPRE_ParCSRMatrix A, void *exchange, const double 
     hypre_ParCSRCommPkg *plan = hypre_ParCSRMatrixCommPkg(A);
     const double *incoming = halo + received(A);
     lowsync_halo_wait(exchange);
-    for (HYPRE_Int i = 0, count = sent(plan); i < count; i++) {
+    for (HYPRE_Int i = 0, count = sent_count(plan); i < count; i++) {
         y[hypre_ParCSRCommPkgSendMapElmt(plan, i)] += incoming[i];
     }
 }

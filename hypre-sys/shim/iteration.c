@@ -95,26 +95,7 @@ lowsync_product lowsync_iteration_swap_product(lowsync_family family, HYPRE_Solv
     return old;
 }
 
-void lowsync_amg_record_solve(HYPRE_Solver solver, HYPRE_ParCSRMatrix A, int64_t cycles,
-                              bool has_norm, double relative_residual)
-{
-    hypre_ParAMGData *amg = (hypre_ParAMGData *)solver;
-    amg->A_array[0] = A;
-    if (cycles > 0) {
-        amg->num_iterations = (HYPRE_Int)cycles;
-        amg->cum_num_iterations += (HYPRE_Int)cycles;
-        amg->rel_resid_norm = has_norm ? relative_residual : amg->rel_resid_norm;
-    }
-}
-
 HYPRE_ParVector lowsync_amg_finest_shape(HYPRE_Solver solver)
 {
     return ((hypre_ParAMGData *)solver)->Vtemp;
-}
-
-HYPRE_Int lowsync_swap_errors(HYPRE_Int errors)
-{
-    HYPRE_Int old = hypre_error_flag;
-    hypre_error_flag = errors;
-    return old;
 }

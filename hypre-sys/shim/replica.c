@@ -1,5 +1,6 @@
 /* Copies of matrices that hypre can use, change the halo pattern of, and destroy like its own. */
 #include "private/amg.h"
+#include "private/halo.h"
 
 /* On the host, hypre's count is at times only an upper bound. */
 static HYPRE_Int entries_of(const hypre_CSRMatrix *M)
@@ -107,13 +108,11 @@ HYPRE_ParCSRMatrix lowsync_matrix_copy(HYPRE_ParCSRMatrix A, HYPRE_ParCSRMatrix 
  * overrun it. */
 void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A)
 {
-    if (A->owns_data && A->comm_pkg && A->comm_pkg->num_components != 1) {
+    if (A->owns_data && is_plan_widened(A)) {
         hypre_MatvecCommPkgDestroy(A->comm_pkg);
         A->comm_pkg = NULL;
     }
-    if (!A->comm_pkg) {
-        hypre_MatvecCommPkgCreate(A);
-    }
+    plan_of(A);
 }
 
 HYPRE_ParCSRMatrix lowsync_halo_copy(HYPRE_ParCSRMatrix A)

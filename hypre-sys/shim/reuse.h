@@ -71,8 +71,6 @@ typedef enum {
 
 /* A copy of A, without its halo pattern. It frees `spare`, or uses its arrays. */
 HYPRE_ParCSRMatrix lowsync_matrix_copy(HYPRE_ParCSRMatrix A, HYPRE_ParCSRMatrix spare);
-/* Gives A a halo pattern for vectors of one component. Collective. */
-void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A);
 /* A matrix that has only A's halo pattern. Collective. */
 HYPRE_ParCSRMatrix lowsync_halo_copy(HYPRE_ParCSRMatrix A);
 /* Whether A has the copy's remote columns. */

@@ -83,6 +83,13 @@ void lowsync_raise(HYPRE_Int code, const char *message)
     hypre_error_handler("lowsync", 0, code, message);
 }
 
+HYPRE_Int lowsync_swap_errors(HYPRE_Int errors)
+{
+    HYPRE_Int old = hypre_error_flag;
+    hypre_error_flag = errors;
+    return old;
+}
+
 void lowsync_traps_hold(fenv_t *saved)
 {
     feholdexcept(saved);

@@ -27,6 +27,8 @@ bool lowsync_is_running(void);
 bool lowsync_is_first_process(void);
 /* Adds `code` to hypre's sticky error flag. */
 void lowsync_raise(HYPRE_Int code, const char *message);
+/* Replaces hypre's sticky error flag, and returns the old one. */
+HYPRE_Int lowsync_swap_errors(HYPRE_Int errors);
 /* Saves this thread's floating-point environment, and turns its traps off. */
 void lowsync_traps_hold(fenv_t *saved);
 void lowsync_traps_restore(const fenv_t *saved);

@@ -7,13 +7,13 @@ use std::{
     collections::BTreeMap,
     hash::{BuildHasher, RandomState},
     mem,
-    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
+    sync::{Arc, Mutex, MutexGuard, Weak},
 };
 
 use hypre_sys::{self as sys, HYPRE_Solver};
 
 use super::{cycle::Copies, reuse::Loan};
-use crate::types::{AmgCycle, CycleOwner, HierarchyOrigin};
+use crate::types::{AmgCycle, CycleOwner, HierarchyOrigin, lock};
 
 /// By the handle's address. A record lasts while a solver holds it, or until a Destroy that we see.
 static RECORDS: Mutex<BTreeMap<usize, Entry>> = Mutex::new(BTreeMap::new());
@@ -68,10 +68,6 @@ pub(crate) enum Driver {
     Watched,
     /// lowsync, which calls hypre's Solve only to get hypre's V-cycle.
     Lowsync,
-}
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Entry {

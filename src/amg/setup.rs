@@ -7,7 +7,7 @@ use super::{
     reuse::{self, Setup},
 };
 use crate::{
-    parcsr::{AmgOptions, Matrix, Preconditioner, Runtime},
+    parcsr::{AmgOptions, Matrix, Preconditioner, Runtime, fingerprint},
     types::{Error, ErrorKind, Result, environment::Environment},
 };
 
@@ -39,13 +39,13 @@ impl<'a> Preconditioner<'a> {
     /// setup fails.
     pub fn amg(matrix: &'a Matrix<'a>, options: &AmgOptions) -> Result<Self> {
         let reuse = options.reuse.unwrap_or_else(|| Environment::read().reuse);
-        let (code, admitted) = (f64::from(reuse as u8), Self::admit_amg(matrix, options));
-        let mut codes = [code, -code, 0.0];
+        let ([high, low], admitted) = (fingerprint::of(reuse), Self::admit_amg(matrix, options));
+        let mut maxima = [high, low, 0.0];
         matrix
             .comm()
             .inner()
-            .agree_and_reduce(admitted, &mut codes, &mut [])?;
-        if codes[0] != -codes[1] {
+            .agree_and_reduce(admitted, &mut maxima, &mut [])?;
+        if !fingerprint::is_shared([maxima[0], maxima[1]]) {
             let message = "the ranks differ in LOWSYNC_REUSE, or in the option that overrides it";
             return Err(Error::new(ErrorKind::Configuration, message));
         }

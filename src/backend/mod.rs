@@ -9,7 +9,7 @@ mod select;
 pub(crate) use select::create;
 
 use crate::{
-    krylov::system::{Sweep, Vector},
+    krylov::system::{Block, Sweep, Vector},
     types::Error,
 };
 
@@ -48,6 +48,23 @@ impl Shape {
             Vector::Working => Some(self.columns() - 1),
             Vector::Rhs | Vector::Solution => None,
         }
+    }
+
+    /// Checks what the unsafe code relies on: the blocks exist, and W is apart from V.
+    pub fn check(&self, v: Block, w: Block) {
+        let span = |block: Block| match self.column(block.first) {
+            Some(first) => {
+                assert!(first + block.count <= self.columns());
+                first..first + block.count
+            }
+            None => {
+                assert!(block.count <= 1);
+                let place = self.columns() + usize::from(block.first == Vector::Rhs);
+                place..place + block.count
+            }
+        };
+        let (v, w) = (span(v), span(w));
+        assert!(v.is_empty() || v.end <= w.start || w.end <= v.start);
     }
 
     pub fn covers(&self, other: &Self) -> bool {

@@ -44,7 +44,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetModifyPC(
     guard(|| solver.state().map(|state| state.modify.set(modify_pc)))
 }
 
-/// Tests for convergence every `depth` steps, and may overshoot by one less. Default 1.
+/// Tests for convergence every `depth` iterations, and may overshoot by one less. Default 1.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetPipelineDepth(
     solver: Handle,
@@ -88,7 +88,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetAMGCycle(solver: Handle, name: Name
     })
 }
 
-/// Calls `monitor` with `data` at the start of a solve and after each step. Null removes it.
+/// Calls `monitor` with `data` at the start of a solve and after each iteration. Null removes it.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMonitor(
     solver: Handle,
@@ -102,7 +102,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMonitor(
     })
 }
 
-/// If not 0, measures the loss of orthogonality at each step, for one more sweep and reduction.
+/// If not 0, measures the loss of orthogonality at each iteration, for one more pass over the basis and one more reduction.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetTrackOrthogonality(
     solver: Handle,

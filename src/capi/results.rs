@@ -12,7 +12,7 @@ use super::{
 };
 use crate::types::{CycleForm, CycleOwner, Error, error::require};
 
-/// Returns the steps that the last solve took.
+/// Returns the iterations that the last solve took.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetNumIterations(
     solver: Handle,
@@ -111,7 +111,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESGetReport(
     solver.tell(report, Into::into)
 }
 
-/// Sets `length` to the entries in the last solve's history, one for the start and one per step,
+/// Sets `length` to the entries in the last solve's history, one for the start and one per iteration,
 /// and copies at most `capacity` of them. `entries` may be null if `capacity` is 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn HYPRE_ParCSRLowSyncGMRESGetHistory(

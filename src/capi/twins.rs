@@ -48,7 +48,7 @@ fn get_field<T>(solver: Handle, field: Field, out: Option<&mut *mut T>) -> HYPRE
     })
 }
 
-/// Sets the restart: the steps per cycle, at least 1. Default 5.
+/// Sets the restart: the iterations per restart cycle, at least 1. Default 5.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetKDim(solver: Handle, k_dim: HYPRE_Int) -> HYPRE_Int {
     solver.set(HYPRE_GMRESSetKDim, || count(1, "restart", k_dim))
@@ -82,7 +82,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetConvergenceFactorTol(
     })
 }
 
-/// Takes at least this many steps, unless the solution is exact. Default 0.
+/// Takes at least this many iterations, unless the solution is exact. Default 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMinIter(
     solver: Handle,
@@ -93,7 +93,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMinIter(
     })
 }
 
-/// Takes at most this many steps. Default 1000.
+/// Takes at most this many iterations. Default 1000.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMaxIter(
     solver: Handle,
@@ -104,7 +104,7 @@ pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetMaxIter(
     })
 }
 
-/// If not 0, also requires that the last step changed x by at most tol ||x||. Default 0.
+/// If not 0, also requires that the last iteration changed x by at most tol ||x||. Default 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn HYPRE_ParCSRLowSyncGMRESSetRelChange(
     solver: Handle,

@@ -18,7 +18,7 @@ pub enum HYPRE_LowSyncStopReason {
     HYPRE_LOWSYNC_NOT_SOLVED,
     /// The residual met the threshold.
     HYPRE_LOWSYNC_CONVERGED,
-    /// MaxIter steps were taken.
+    /// MaxIter iterations were taken.
     HYPRE_LOWSYNC_ITERATION_LIMIT,
     /// Restart cycles no longer reduced the residual.
     HYPRE_LOWSYNC_STAGNATION,
@@ -53,7 +53,7 @@ impl From<Option<Report>> for HYPRE_LowSyncStopReason {
     }
 }
 
-/// The state at the start of a solve, or after one step.
+/// The state at the start of a solve, or after one iteration.
 #[repr(C)]
 pub struct HYPRE_LowSyncProgress {
     /// Steps so far.

@@ -3,17 +3,14 @@
 //! Whatever can fail on one rank alone happens before a solve, and ends in one reduction that tells
 //! every rank. They then all go on, or all return the same error.
 
-use std::{
-    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
-    slice,
-};
+use std::slice;
 
 use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
 use super::{Plan, log};
 use crate::{
     amg::cycle::{Marks, Vote},
-    parcsr::comm::Comm,
+    parcsr::{comm::Comm, fingerprint},
     types::{Error, ErrorKind, Result, environment::take_warnings},
 };
 
@@ -21,8 +18,7 @@ use crate::{
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Facts {
-    /// The plan's, and its negative.
-    fingerprints: [f64; 2],
+    fingerprint: [f64; 2],
     needs_setup: f64,
     is_fallible: f64,
     printed_tags: f64,
@@ -57,7 +53,7 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>, sums: &mut [f64]) -> Result
         ..Facts::zeroed()
     };
     if let Ok(plan) = &local {
-        facts.fingerprints = [plan.fingerprint(), -plan.fingerprint()];
+        facts.fingerprint = plan.fingerprint();
         facts.needs_setup = f64::from(plan.needs_setup);
         facts.is_fallible = f64::from(plan.is_fallible);
         facts.printed_tags = plan.printed_tags as f64;
@@ -67,8 +63,8 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>, sums: &mut [f64]) -> Result
     if facts.precedence == precedence {
         log::warnings(warnings);
     }
-    let (plan, [highest, minus_lowest]) = (plan?, facts.fingerprints);
-    if highest != -minus_lowest {
+    let plan = plan?;
+    if !fingerprint::is_shared(facts.fingerprint) {
         return Err(disagreement());
     }
     Ok(Plan {
@@ -81,8 +77,8 @@ pub(super) fn reach(comm: Comm, local: Result<Plan>, sums: &mut [f64]) -> Result
 }
 
 impl Plan {
-    /// A digest of all that decides the sequence of collective calls, as an exact `f64`.
-    fn fingerprint(&self) -> f64 {
+    /// Of all that decides the sequence of collective calls.
+    fn fingerprint(&self) -> [f64; 2] {
         let o = &self.options;
         let decisive = (
             [
@@ -104,6 +100,6 @@ impl Plan {
                 self.problem.is_preconditioned(),
             ),
         );
-        (BuildHasherDefault::<DefaultHasher>::new().hash_one(decisive) >> 12) as f64
+        fingerprint::of(decisive)
     }
 }

@@ -5,7 +5,7 @@ mod amg_solve;
 pub(crate) mod log;
 mod operator;
 mod problem;
-mod renewal;
+mod rescue;
 mod resources;
 pub(crate) mod summary;
 mod tags;
@@ -36,7 +36,7 @@ use crate::{
     krylov::system::{System, Vector},
     parcsr::{Callbacks, callback::Thrown, comm::Comm},
     types::{
-        AmgCycle, Error, ErrorKind, Options, Progress, Report, Result, Reuse,
+        AmgCycle, Error, Options, Progress, Report, Result, Reuse,
         environment::{Choices, Environment},
     },
 };
@@ -74,10 +74,8 @@ struct Plan {
 /// The preconditioner as it now stands, if it is BoomerAMG.
 fn candidate(problem: &Problem, choices: Choices, has_monitor: bool) -> Option<Candidate> {
     let mut candidate = problem.candidate(choices.amg_cycle, has_monitor)?;
-    // Without a setup function, as in the Rust API, reuse was not this solver's choice.
-    let has_setup = problem.preconditioner.is_some_and(|p| p.setup.is_some());
     let is_in_place = choices.amg_cycle == AmgCycle::InPlace
-        || (has_setup && choices.reuse != Reuse::Auto)
+        || (problem.has_setup() && choices.reuse != Reuse::Auto)
         // A callback could call Setup, and so leave the copies behind.
         || candidate.may_change;
     candidate.copies.take_if(|_| is_in_place);
@@ -101,6 +99,11 @@ fn ledger_entry(family: sys::lowsync_family, problem: &Problem, report: &Report)
         cycle: report.amg_cycle,
         origin: report.hierarchy,
     }
+}
+
+fn abort(comm: Comm, error: &Error) -> ! {
+    log::line(format_args!("{error}; aborting the job"));
+    comm.abort()
 }
 
 /// What this engine knows about the setup of the preconditioner.
@@ -174,7 +177,7 @@ impl Engine {
             timer.end_solve(ledger_entry(family, &plan.problem, &report));
             if plan.choices.verbose && plan.problem.comm.rank() == 0 {
                 log::summary(&report);
-                summary::order();
+                summary::print_at_end();
             }
             Ok(report)
         };
@@ -207,8 +210,7 @@ impl Engine {
             let error = Error::from_panic(&*payload);
             // The other ranks may be in any collective call, so none could tell them.
             if let Some(comm) = comm.filter(|comm| comm.size() > 1) {
-                log::line(format_args!("{error}; aborting the job"));
-                comm.abort();
+                abort(comm, &error);
             }
             Err(error)
         })
@@ -254,11 +256,8 @@ impl Engine {
         options.flexible |= request.preconditioner.is_some_and(|p| p.modify.is_some());
         let choices = self.environment.resolve(&options);
         self.hierarchy.clone_from(&problem.hierarchy);
-        let mut provide =
-            || Resources::provide(&mut self.resources, &problem, &options, choices).map(drop);
-        provide().or_else(|error| match error.kind() {
-            ErrorKind::Memory if reuse::free_all() => provide(),
-            _ => Err(error),
+        reuse::making_room(|| {
+            Resources::provide(&mut self.resources, &problem, &options, choices)
         })?;
         let resources = self.resources.as_mut().expect("they were provided");
         let needs_setup = request.preconditioner.is_some_and(|p| {
@@ -274,13 +273,13 @@ impl Engine {
         };
         let candidate = candidate(&problem, choices, request.monitor.is_some());
         // SAFETY: the handle and the matrix are live, and a Setup is followed by a new vote.
-        let vote = |candidate| unsafe { Vote::new(candidate, &mut resources.machinery.cycle) };
+        let vote = |candidate| unsafe { Vote::new(candidate, &mut resources.vectors.cycle) };
         Ok(Plan {
             vote: candidate.filter(|_| !is_setup).map(vote),
             needs_setup,
             table,
             printed_tags: usize::from(table.is_wide && options.print_level > 0) * tags,
-            is_fallible: resources.machinery.backend.is_fallible(),
+            is_fallible: resources.vectors.backend.is_fallible(),
             problem,
             options,
             choices,
@@ -290,28 +289,25 @@ impl Engine {
     fn iterate(&mut self, plan: &Plan, monitor: Option<Monitor<'_>>) -> Result<Report> {
         let (comm, options) = (plan.problem.comm, &plan.options);
         let resources = self.resources.as_mut().expect("a plan has its resources");
-        let Resources {
-            machinery, work, ..
-        } = resources;
+        let Resources { vectors, work, .. } = resources;
         let print_level = usize::from(comm.rank() == 0) * options.print_level;
         let has_monitor = monitor.is_some();
         let mut log = Log::new(plan.table, print_level, monitor);
 
         let (mut vote, mut is_outdated) = (plan.vote.clone(), plan.needs_setup);
-        let outcome = renewal::solve(plan, |leg| {
+        let outcome = rescue::solve(plan, |part| {
             let traps = &mut HeldTraps::new();
             let mut reductions = 0;
             if is_outdated && vote.as_ref().is_some_and(Vote::depends_on_setup) {
                 // SAFETY: the handle and the matrix are live, and the next Setup ends this vote.
-                let renew = |it| unsafe { Vote::new(it, &mut machinery.cycle) }.agree(comm);
+                let renew = |it| unsafe { Vote::new(it, &mut vectors.cycle) }.agree(comm);
                 vote = candidate(&plan.problem, plan.choices, has_monitor).map(renew);
                 reductions += 1;
             }
-            // A later leg follows a Setup too.
+            // A later part follows a Setup too.
             is_outdated = true;
             let threads = plan.choices.threads;
-            let mut operator =
-                Operator::new(&plan.problem, machinery, traps, threads, vote.clone());
+            let mut operator = Operator::new(&plan.problem, vectors, traps, threads, vote.clone());
             operator.prepare_exchanges();
             reductions += operator.start_cycle();
             let tags = plan.printed_tags;
@@ -321,7 +317,7 @@ impl Engine {
                 operator.residual(Vector::Solution, Vector::Basis(0));
                 log.by_tag.first = operator.residual_by_tag(tags);
             }
-            let outcome = work.solve(&mut operator, options, plan.choices.variant, leg, &mut log);
+            let outcome = work.solve(&mut operator, options, plan.choices.variant, part, &mut log);
             if tags > 0 {
                 log.by_tag.last = operator.residual_by_tag(tags);
             }
@@ -333,17 +329,17 @@ impl Engine {
                 ..outcome?
             };
             report.counts.reductions += reductions;
-            if let Some(stopwatch) = &mut machinery.stopwatch {
+            if let Some(stopwatch) = &mut vectors.stopwatch {
                 stopwatch.correct(&mut report.times);
             }
             let start = work.history().first();
             Ok((report, start.map_or(f64::NAN, |start| start.residual)))
         });
 
-        let backend = &mut machinery.backend;
+        let backend = &mut vectors.backend;
         let (name, residual) = (backend.name(), backend.readable(Vector::Basis(0)));
         if plan.is_fallible {
-            let failure = backend.failure().or(machinery.cycle.failure());
+            let failure = backend.failure().or(vectors.cycle.failure());
             let verdict = comm.agree(failure.cloned().map_or(Ok(()), Err));
             verdict.inspect_err(|_| self.resources = None)?;
         }

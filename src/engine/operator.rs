@@ -4,7 +4,7 @@ use hypre_sys::{self as sys, HYPRE_ParVector};
 
 use super::{
     HeldTraps, Problem,
-    resources::{Machinery, Views},
+    resources::{VectorResources, Views},
     tags,
 };
 use crate::{
@@ -38,28 +38,28 @@ pub(super) struct Operator<'a> {
 impl<'a> Operator<'a> {
     pub fn new(
         problem: &'a Problem,
-        machinery: &'a mut Machinery,
+        vectors: &'a mut VectorResources,
         traps: &'a mut HeldTraps,
         threads: Option<usize>,
         vote: Option<Vote>,
     ) -> Self {
         // SAFETY: a plain query.
         let hypre_threads = unsafe { sys::lowsync_hypre_threads() } as usize;
-        let (backend, threads) = (&mut *machinery.backend, threads.unwrap_or(hypre_threads));
+        let (backend, threads) = (&mut *vectors.backend, threads.unwrap_or(hypre_threads));
         // SAFETY: `Problem` found b and x distinct, and the backend was made for their length.
         unsafe { backend.bind(problem.b_values, problem.x_values, threads) };
         // A solve that an exception ended has left its times.
-        machinery.stopwatch.as_mut().map(Stopwatch::take);
+        vectors.stopwatch.as_mut().map(Stopwatch::take);
         Self {
             problem,
             backend,
-            views: &machinery.views,
-            halo: &mut machinery.halo,
+            views: &vectors.views,
+            halo: &mut vectors.halo,
             // SAFETY: the engine counts each vote, and makes it with this workspace.
-            cycle: vote.map(|vote| unsafe { Cycle::new(vote, &mut machinery.cycle) }),
+            cycle: vote.map(|vote| unsafe { Cycle::new(vote, &mut vectors.cycle) }),
             product_threads: threads.max(hypre_threads),
             traps,
-            stopwatch: machinery.stopwatch.as_mut(),
+            stopwatch: vectors.stopwatch.as_mut(),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::{
     },
     backend::Memory,
     host::ledger::{SetupKind, Timer},
-    parcsr::{callback::Thrown, comm::Comm},
+    parcsr::{callback::Thrown, comm::Comm, is_boomeramg},
     types::{AmgCycle, Result, Reuse, error::require},
 };
 
@@ -87,11 +87,9 @@ impl Problem {
         }
 
         let values = |data| NonNull::new(data).unwrap_or(NonNull::dangling()).as_ptr();
-        // SAFETY: the data is BoomerAMG's handle if the function is its Solve.
-        let hierarchy = request.preconditioner.and_then(|p| unsafe {
-            let is_amg = sys::lowsync_is_boomeramg(Some(p.apply)) && !p.data.is_null();
-            is_amg.then(|| Hierarchy::of(p.data))
-        });
+        let amg = (request.preconditioner).filter(|p| is_boomeramg(Some(p.apply), p.data));
+        // SAFETY: the data is BoomerAMG's live handle.
+        let hierarchy = amg.map(|p| unsafe { Hierarchy::of(p.data) });
         Ok(Self {
             hierarchy,
             comm,
@@ -120,6 +118,11 @@ impl Problem {
         self.preconditioner.is_some()
     }
 
+    /// Without a setup function, as in the Rust API, reuse is not this solver's choice.
+    pub fn has_setup(&self) -> bool {
+        self.preconditioner.is_some_and(|p| p.setup.is_some())
+    }
+
     /// A Setup of the preconditioner, if that is BoomerAMG. It must not outlive `self`.
     pub fn boomeramg(&self) -> Option<Setup> {
         let p = self.preconditioner?;
@@ -137,17 +140,16 @@ impl Problem {
 
     /// The preconditioner, if it is BoomerAMG.
     pub fn candidate(&self, choice: AmgCycle, has_monitor: bool) -> Option<Candidate> {
-        // SAFETY: a plain comparison.
-        let is_amg = |p: &Callbacks| unsafe { sys::lowsync_is_boomeramg(Some(p.apply)) };
+        let (p, hierarchy) = self.preconditioner.zip(self.hierarchy.as_ref())?;
         let is_on_device = self.memory == Memory::Cuda;
-        self.preconditioner.filter(is_amg).map(|p| Candidate {
+        Some(Candidate {
             amg: p.data,
             a: p.matrix,
             rows: self.len,
             is_on_device,
             objection: match choice {
                 AmgCycle::Hypre => Err(Obstacle::Chosen),
-                // Nobody has timed it on a GPU yet, so it runs there only on request.
+                // Its speed on a GPU is unknown, so it runs there only on request.
                 AmgCycle::Lowsync if is_on_device => Obstacle::first_of([
                     (has_monitor || p.modify.is_some(), Obstacle::Callback),
                     (self.components != 1, Obstacle::Components),
@@ -156,7 +158,7 @@ impl Problem {
             },
             may_change: has_monitor || p.modify.is_some(),
             iterates: false,
-            copies: self.hierarchy.as_ref().and_then(Hierarchy::copies),
+            copies: hierarchy.copies(),
         })
     }
 

@@ -13,7 +13,7 @@ use crate::{
 };
 
 pub(super) struct Resources {
-    pub machinery: Machinery,
+    pub vectors: VectorResources,
     pub work: Workspace,
     place: (BackendChoice, Memory),
     shape: Shape,
@@ -22,7 +22,7 @@ pub(super) struct Resources {
 }
 
 /// What works on whole vectors.
-pub(super) struct Machinery {
+pub(super) struct VectorResources {
     pub backend: Box<dyn Backend>,
     pub views: Views,
     pub halo: Halo,
@@ -37,21 +37,21 @@ pub(super) struct Views([HYPRE_ParVector; 2]);
 
 impl Resources {
     /// Keeps what is in `slot` if it is large enough, and replaces it otherwise.
-    pub fn provide<'a>(
-        slot: &'a mut Option<Self>,
+    pub fn provide(
+        slot: &mut Option<Self>,
         problem: &Problem,
         options: &Options,
         choices: Choices,
-    ) -> Result<&'a mut Self> {
+    ) -> Result<()> {
         let is_flexible = options.flexible && problem.is_preconditioned();
-        let steps = match problem.is_preconditioned() && !is_flexible {
+        let iterations = match problem.is_preconditioned() && !is_flexible {
             true => options.basis_length(),
             false => options.cycle_length(),
         };
         let shape = Shape {
             len: problem.len,
-            basis: steps.saturating_add(1),
-            preconditioned: if is_flexible { steps } else { 0 },
+            basis: iterations.saturating_add(1),
+            preconditioned: if is_flexible { iterations } else { 0 },
         };
         let place = (choices.backend, problem.memory);
         let fits = |old: &Self| old.place == place && old.shape.covers(&shape);
@@ -59,15 +59,14 @@ impl Resources {
         let inherits = choices.reuse == Reuse::Auto && problem.memory == Memory::Host;
         let inherits = inherits && choices.backend != BackendChoice::Cuda;
         let resources = slot.insert(kept.map_or_else(|| Self::new(place, shape, inherits), Ok)?);
-        resources.work.reserve_history(options)?;
-        Ok(resources)
+        resources.work.reserve_history(options)
     }
 
     fn new(place: (BackendChoice, Memory), shape: Shape, inherits: bool) -> Result<Self> {
         // SAFETY: hypre's objects exist, so MPI is running.
         let world = unsafe { Comm::from_raw(sys::lowsync_comm_world()) };
-        let steps = shape.basis - 1;
-        let too_large = || Error::out_of_memory(Workspace::bytes(steps));
+        let iterations = shape.basis - 1;
+        let too_large = || Error::out_of_memory(Workspace::bytes(iterations));
         let spare = match inherits.then(|| Spare::take(shape)).flatten() {
             Some(spare) => spare,
             None => Spare {
@@ -78,7 +77,7 @@ impl Resources {
         };
         Ok(Self {
             passes_on: inherits.then_some(spare.shape),
-            machinery: Machinery {
+            vectors: VectorResources {
                 backend: spare.backend,
                 views: Views::new(),
                 halo: Halo::default(),
@@ -90,7 +89,7 @@ impl Resources {
                     _ => None,
                 },
             },
-            work: Workspace::new(steps).ok_or_else(too_large)?,
+            work: Workspace::new(iterations).ok_or_else(too_large)?,
             place,
             shape,
         })
@@ -99,7 +98,7 @@ impl Resources {
     /// Ends their use by this solver.
     pub fn release(self) {
         if let Some(shape) = self.passes_on {
-            let Machinery { backend, cycle, .. } = self.machinery;
+            let VectorResources { backend, cycle, .. } = self.vectors;
             Spare {
                 backend,
                 cycle,

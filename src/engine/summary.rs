@@ -9,6 +9,7 @@ use crate::{
         ledger::{self, Ledger, Row, SolveKind, Total},
         traps::HeldTraps,
     },
+    parcsr::is_boomeramg,
     types::{HierarchyAction, environment::Environment},
 };
 
@@ -41,7 +42,7 @@ const HEADINGS: [&str; 8] = [
 ];
 
 /// Has the summary printed when hypre or MPI ends. MPI must be running.
-pub(crate) fn order() {
+pub(crate) fn print_at_end() {
     extern "C" fn print() {
         let _traps = HeldTraps::new();
         // SAFETY: a plain query.
@@ -74,10 +75,8 @@ pub(crate) unsafe fn kind_of(
         "BoomerAMG",
     ];
     // SAFETY: the data is read only if it is BoomerAMG's.
-    let levels = unsafe {
-        let is_amg = sys::lowsync_is_boomeramg(precond) && !data.is_null();
-        is_amg.then(|| sys::lowsync_amg_settings_of(data).levels)
-    };
+    let levels =
+        is_boomeramg(precond, data).then(|| unsafe { sys::lowsync_amg_settings_of(data) }.levels);
     SolveKind {
         method: METHODS[family as usize],
         preconditioner: precond.filter(|_| family != sys::LOWSYNC_BOOMERAMG).map(
@@ -128,7 +127,7 @@ fn totals(ledger: &Ledger) -> String {
         (count, 0) => format!(
             "{}, {}",
             counted(count, "solve"),
-            counted(iterations, "step")
+            counted(iterations, "iteration")
         ),
         (count, _) => format!(
             "{}, {}",
@@ -164,15 +163,15 @@ fn cells(row: &Row, is_baseline: bool) -> [String; 8] {
         seconds(row.solves),
         row.setups.all.count.to_string(),
         seconds(row.setups.all),
-        deeds(row),
+        actions(row),
         advice(row, is_baseline).unwrap_or("-").into(),
     ]
 }
 
-fn deeds(row: &Row) -> String {
+fn actions(row: &Row) -> String {
     let has_cycle = row.solve.cycle.is_some_and(|owner| owner.cause().is_none());
     let parts = [(row.solve.kind.is_ours, "GMRES"), (has_cycle, "V-cycle")];
-    let mut deeds: Vec<_> = parts
+    let mut actions: Vec<_> = parts
         .iter()
         .filter(|it| it.0)
         .map(|it| it.1.to_owned())
@@ -183,11 +182,11 @@ fn deeds(row: &Row) -> String {
         (HierarchyAction::Rebuilt, row.rebuilt),
     ];
     let counts = counts.into_iter().filter(|&(_, count)| count > 0);
-    deeds.extend(counts.map(|(action, count)| format!("{count} {action}")));
-    if deeds.is_empty() {
+    actions.extend(counts.map(|(action, count)| format!("{count} {action}")));
+    if actions.is_empty() {
         "nothing".into()
     } else {
-        deeds.join(", ")
+        actions.join(", ")
     }
 }
 

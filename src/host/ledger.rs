@@ -2,11 +2,11 @@
 
 use std::{
     cell::Cell,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::Mutex,
     time::{Duration, Instant},
 };
 
-use crate::types::{CycleOwner, HierarchyAction, HierarchyOrigin};
+use crate::types::{CycleOwner, HierarchyAction, HierarchyOrigin, lock};
 
 /// The most preconditioners whose setups wait for a solve, and the most sizes that are remembered.
 const REMEMBERED: usize = 32;
@@ -163,13 +163,9 @@ thread_local! {
     static REPORTED: Cell<Duration> = const { Cell::new(Duration::ZERO) };
 }
 
-fn lock() -> MutexGuard<'static, Option<Ledger>> {
-    LEDGER.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Returns the entries, and starts anew.
 pub(crate) fn close() -> Ledger {
-    lock().take().unwrap_or_default()
+    lock(&LEDGER).take().unwrap_or_default()
 }
 
 /// Times a call without those inside it, such as a preconditioner's own solves.
@@ -192,12 +188,14 @@ impl Timer {
 
     pub fn end_solve(self, solve: Solve) {
         let time = self.stop();
-        lock().get_or_insert_default().enter_solve(solve, time);
+        lock(&LEDGER)
+            .get_or_insert_default()
+            .enter_solve(solve, time);
     }
 
     pub fn end_setup(self, preconditioner: usize, kind: SetupKind) {
         let time = self.stop();
-        lock()
+        lock(&LEDGER)
             .get_or_insert_default()
             .enter_setup(preconditioner, kind, time);
     }

@@ -20,7 +20,7 @@ pub(crate) fn arch() -> Arch {
 
 /// Whether the sweeps are to round as with AVX-512, whatever the processor. That is for tests.
 pub(crate) fn emulates_avx512() -> bool {
-    std::env::var_os("LOWSYNC_SIMD").is_some_and(|cap| cap.eq_ignore_ascii_case("avx512-emulated"))
+    variable("LOWSYNC_SIMD", |cap| Ok(cap == "avx512-emulated")) == Some(true)
 }
 
 /// The instruction set that the CPU backend uses here: `AVX-512`, `AVX2`, `NEON` or `scalar`.

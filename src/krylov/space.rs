@@ -55,7 +55,14 @@ impl Images {
             _ if options.flexible => Self::Stored,
             // These apply M⁻¹ to other vectors than those that end up in the basis.
             Variant::Pipelined | Variant::Dcgs2 => Self::Dropped,
-            _ => Self::Parked(options.basis_length()),
+            Variant::Auto
+            | Variant::Mgs
+            | Variant::Cgs1
+            | Variant::Cgs2
+            | Variant::TwoSync
+            | Variant::OneSync
+            | Variant::LaggedCgs2
+            | Variant::SStep => Self::Parked(options.basis_length()),
         }
     }
 }

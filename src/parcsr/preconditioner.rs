@@ -37,6 +37,12 @@ pub(crate) struct Callbacks {
     pub is_set_up: bool,
 }
 
+/// Whether a preconditioner's `data` is a BoomerAMG handle, judged by the function that applies it.
+pub(crate) fn is_boomeramg(apply: HYPRE_PtrToParSolverFcn, data: HYPRE_Solver) -> bool {
+    // SAFETY: a plain comparison.
+    !data.is_null() && unsafe { hypre_sys::lowsync_is_boomeramg(apply) }
+}
+
 /// A preconditioner that is set up and ready. It serves any number of solves, with its own matrix
 /// or with another that is split among the ranks in the same way.
 ///

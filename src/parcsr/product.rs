@@ -1,7 +1,7 @@
 //! y = A·x for a ParCSR matrix on the host, with hypre's halo exchange and lowsync's own loop over
 //! the local rows. Once the sweeps are fast, hypre's loop is most of an unpreconditioned solve.
 //!
-//! True residuals do not come from here, so hypre's matvec checks every answer.
+//! The true residuals of a Krylov solve do not come from here, so hypre's matvec checks its answer.
 
 use super::{
     halo::{Halo, Parts, chunks},
@@ -81,6 +81,7 @@ mod tests {
             values: values.as_ptr(),
             height: len,
             width: len,
+            entries: values.len(),
         };
         for threads in [1, 2, 5] {
             let mut y = vec![f64::NAN; len];

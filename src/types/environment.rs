@@ -6,10 +6,12 @@
 use std::{
     env,
     str::FromStr,
-    sync::{Mutex, Once, PoisonError},
+    sync::{Mutex, Once},
 };
 
-use crate::types::{AmgCycle, BackendChoice, Error, Options, Reuse, Variant, options::MAX_THREADS};
+use crate::types::{
+    AmgCycle, BackendChoice, Error, Options, Reuse, Variant, lock, options::MAX_THREADS,
+};
 
 const PREFIX: &str = "LOWSYNC_";
 const NAMES: [&str; 7] = [
@@ -148,7 +150,7 @@ fn correction(name: &str) -> Option<&'static str> {
 }
 
 fn warn(text: String) {
-    let mut warnings = WARNINGS.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut warnings = lock(&WARNINGS);
     if warnings.iter().all(|(known, _)| *known != text) {
         warnings.push((text, false));
     }
@@ -156,7 +158,7 @@ fn warn(text: String) {
 
 /// The warnings that no earlier call has returned.
 pub(crate) fn take_warnings() -> Vec<String> {
-    let mut warnings = WARNINGS.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut warnings = lock(&WARNINGS);
     let new = warnings.iter_mut().filter(|(_, is_taken)| !is_taken);
     new.map(|(text, is_taken)| {
         *is_taken = true;

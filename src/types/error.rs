@@ -16,7 +16,7 @@ pub enum ErrorKind {
     Memory,
     /// A GPU, its driver or its compiler is missing or failed.
     Device,
-    /// An environment variable is invalid, or the ranks were configured differently.
+    /// The ranks were configured differently, or hypre or MPI is not in the state that lowsync needs.
     Configuration,
     /// hypre reported an error, or lowsync met a fault of its own.
     Internal,

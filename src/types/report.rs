@@ -162,7 +162,7 @@ pub struct Counts {
     pub preconditioner_applications: usize,
 }
 
-/// One rank's wall-clock time in one solve. A GPU's queued work counts where it is waited for.
+/// One rank's wall-clock time in one solve. On a GPU, events in the stream time the operators.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Times {

@@ -27,6 +27,6 @@ int MPI_Iallreduce(const void *in, void *out, int n, MPI_Datatype type, MPI_Op o
 __attribute__((destructor)) static void report(void)
 {
     if (reductions > 0) {
-        printf("Reductions = %ld\n", reductions);
+        fprintf(stderr, "Reductions = %ld\n", reductions);
     }
 }

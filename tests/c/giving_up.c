@@ -26,16 +26,13 @@ static void stretched_row(const Problem *problem, int i, Row *row)
 {
     int n = problem->side;
     put(row, i, 0);
-    for (int stride = 1; stride < problem->rows; stride *= n) {
-        for (int direction = -1; direction <= 1; direction += 2) {
-            int place = i / stride % n + direction;
-            double x = i % n + (stride == 1 ? 0.5 * direction : 0);
-            double width = pow(problem->parameter, x / (n - 1) - 1);
-            double weight = stride == 1 ? 1 / width : width;
-            bool is_inside = place >= 0 && place < n, is_open = stride == n && place == n;
-            put(row, i, is_inside || is_open ? weight : 0);
-            put(row, is_inside ? i + direction * stride : -1, -weight);
-        }
+    for (Face face = {0}; next_face(problem, i, &face);) {
+        double x = i % n + (face.stride == 1 ? 0.5 * face.direction : 0);
+        double width = pow(problem->parameter, x / (n - 1) - 1);
+        double weight = face.stride == 1 ? 1 / width : width;
+        bool is_open = !face.is_wall || (face.stride == n && face.direction > 0);
+        put(row, i, is_open ? weight : 0);
+        put(row, face.neighbour, -weight);
     }
 }
 
@@ -69,14 +66,11 @@ static double density(const Problem *problem, int i)
 static void dam_row(const Problem *problem, int i, Row *row)
 {
     put(row, i, 0);
-    for (int stride = 1; stride < problem->rows; stride *= problem->side) {
-        for (int direction = -1; direction <= 1; direction += 2) {
-            int place = i / stride % problem->side + direction, j = i + direction * stride;
-            if (place >= 0 && place < problem->side) {
-                double weight = 2 / (density(problem, i) + density(problem, j));
-                put(row, i, weight);
-                put(row, j, -weight);
-            }
+    for (Face face = {0}; next_face(problem, i, &face);) {
+        if (!face.is_wall) {
+            double weight = 2 / (density(problem, i) + density(problem, face.neighbour));
+            put(row, i, weight);
+            put(row, face.neighbour, -weight);
         }
     }
 }

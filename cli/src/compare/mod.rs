@@ -11,11 +11,12 @@ use serde_json::{Value, json};
 use crate::{
     Outcome,
     args::{CompareArgs, backend_is},
+    header::Header,
     method::Method,
     output,
     plot::Plot,
     progress::Status,
-    system::{Header, System},
+    system::System,
 };
 use run::{Bench, Run};
 
@@ -69,7 +70,7 @@ pub fn run(comm: Comm, args: &CompareArgs) -> Result<Outcome> {
             methods.push(Method::DeviceCycle);
         }
     }
-    let (mut runs, rounds) = race(comm, &mut bench, &methods, &restarts, args.repeat)?;
+    let (mut runs, rounds) = fastest_runs(comm, &mut bench, &methods, &restarts, args.repeat)?;
     // Measuring ‖S‖₂ costs time and reductions, so it gets solves of its own.
     if args.common.orthogonality || (args.plot.is_some() && restarts.len() == 1) {
         for run in runs.iter_mut().filter(|run| run.method.is_ours()) {
@@ -106,7 +107,7 @@ fn distinct<T: Copy + PartialEq>(items: &[T]) -> Vec<T> {
 
 /// Each method's fastest solve at each restart, and the number of rounds. Rounds interleave the
 /// methods, so that a slow spell of the machine does not fall on one.
-fn race(
+fn fastest_runs(
     comm: Comm,
     bench: &mut Bench,
     methods: &[Method],

@@ -15,7 +15,7 @@ pub struct Run {
     pub restart: usize,
     /// The solver says so, and the true residual agrees.
     pub converged: bool,
-    /// It did what was asked: it converged, or with no tolerance it took all the steps.
+    /// It did what was asked: it converged, or with no tolerance it took all the iterations.
     pub is_complete: bool,
     pub reason: &'static str,
     pub relative_residual: f64,
@@ -104,13 +104,13 @@ impl Bench<'_> {
         let verdict = system.judge(&x, &options)?;
         let converged = claim.converged && verdict.is_met;
         let is_false = claim.converged && !verdict.is_met;
-        let wants_all_steps = options.tolerance == 0.0 && options.absolute_tolerance == 0.0;
-        let took_all_steps = claim.iterations == options.max_iterations;
+        let wants_all_iterations = options.tolerance == 0.0 && options.absolute_tolerance == 0.0;
+        let took_all_iterations = claim.iterations == options.max_iterations;
         Ok(Run {
             method,
             restart,
             converged,
-            is_complete: converged || (wants_all_steps && took_all_steps),
+            is_complete: converged || (wants_all_iterations && took_all_iterations),
             reason: if is_false {
                 "false-convergence"
             } else {

@@ -2,8 +2,8 @@
 
 use super::Run;
 use crate::{
+    header::Header,
     output::{self, seconds},
-    system::Header,
 };
 
 /// A heading, and a cell for each run. `None` is a figure that the run does not have.
@@ -11,7 +11,11 @@ type Column<'a> = (&'static str, &'a dyn Fn(&Run) -> Option<String>);
 
 pub fn render(header: &Header, runs: &[Run], rounds: u32, left_out: &[&str]) -> String {
     let loss = |run: &Run| output::worst_loss(&run.history);
-    let estimate = |run: &Run| loss(run).and(run.history.last()).map(|step| step.residual);
+    let estimate = |run: &Run| {
+        loss(run)
+            .and(run.history.last())
+            .map(|entry| entry.residual)
+    };
     let columns: [Column; 11] = [
         ("solver", &|run| Some(run.method.name().into())),
         ("restart", &|run| Some(run.restart.to_string())),

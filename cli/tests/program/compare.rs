@@ -33,7 +33,7 @@ fn the_reductions_shown_are_those_that_mpi_sees() {
         return;
     }
     let folder = Folder::new();
-    folder.write("count.c", include_str!("count_reductions.c"));
+    folder.write("count.c", include_str!("../../../tests/adoption/count.c"));
     let mut compile = folder.command(env::var_os("MPICC").unwrap_or("mpicc".into()));
     let exit =
         run(compile.args("-Wall -Wextra -Werror -shared -fPIC count.c -o count.so".split(' ')));
@@ -48,7 +48,7 @@ fn the_reductions_shown_are_those_that_mpi_sees() {
         let seen = exit
             .stderr
             .lines()
-            .find_map(|line| line.strip_prefix("reductions "));
+            .find_map(|line| line.strip_prefix("Reductions = "));
         let shown: f64 = runs(&exit.json())
             .iter()
             .map(|run| number(run, "reductions"))

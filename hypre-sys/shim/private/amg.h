@@ -29,4 +29,7 @@ static inline void *duplicate(const void *values, size_t bytes, HYPRE_MemoryLoca
 hypre_ParCSRMatrix *lowsync_matrix_replicate(hypre_ParCSRMatrix *A, MPI_Comm comm,
                                              lowsync_entries entries);
 
+/* Gives A a halo pattern for vectors of one component. Collective. */
+void lowsync_matrix_narrow_halo(HYPRE_ParCSRMatrix A);
+
 #endif

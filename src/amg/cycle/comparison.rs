@@ -6,7 +6,7 @@
 
 use std::{
     cell::Cell,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
 };
 
 use hypre_sys::{self as sys, HYPRE_ParVector};
@@ -20,6 +20,7 @@ use super::{
 use crate::{
     host::slices::{Cells, address, cells},
     parcsr::comm::Comm,
+    types::lock,
 };
 
 /// Above rounding, even on a badly scaled matrix, and below what another smoother would change.
@@ -34,7 +35,7 @@ pub(super) const MIXED_VECTORS: usize = 4;
 /// The combinations tried so far, and whether the two cycles agreed.
 fn verdicts() -> MutexGuard<'static, Vec<(Combination, bool)>> {
     static VERDICTS: Mutex<Vec<(Combination, bool)>> = Mutex::new(Vec::new());
-    VERDICTS.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&VERDICTS)
 }
 
 pub(super) fn is_due(settings: &Settings) -> Result<bool, Obstacle> {

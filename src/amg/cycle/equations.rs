@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{level::Level, packed::PackedMatrix, pipeline::Pipeline, stage::Relax};
+use super::{level::Level, packed::PackedMatrix, pipeline::Pipeline, relax::Relax};
 use crate::{
     host::slices::{Cells, cells},
     parcsr::{

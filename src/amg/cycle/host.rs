@@ -149,10 +149,6 @@ impl<'a> Host<'a> {
         }
     }
 
-    fn legs(&self) -> (Smoother, Smoother) {
-        self.settings.smoothers.expect("there are several levels")
-    }
-
     /// Smooths, and then multiplies by A if the goal asks for it.
     fn smooth(&mut self, index: usize, smoother: Smoother, u: Iterate<'a>, goal: Goal<'a>) {
         let equations = &self.equations(index);
@@ -218,7 +214,7 @@ impl Levels for Host<'_> {
     }
 
     fn smooth_to_residual(&mut self, level: usize) {
-        let (down, up) = self.legs();
+        let (down, up) = self.settings.legs();
         let u = self.iterate(level, down.moves() + up.moves(), true);
         self.smooth(level, down, u, Goal::Residual);
     }
@@ -252,12 +248,14 @@ impl Levels for Host<'_> {
 
     fn interpolate(&mut self, level: usize) {
         let (transfer, [_, coarse]) = (self.transfer(level), self.vectors(level + 1));
-        let fine = self.iterate(level, self.legs().1.moves(), false).now;
+        let fine = self
+            .iterate(level, self.settings.legs().1.moves(), false)
+            .now;
         // SAFETY: the vectors are distinct.
         unsafe { transfer.interpolate(self.scratch.halo, coarse, fine) };
     }
 
     fn smooth_to_product(&mut self, level: usize) {
-        self.finish(level, self.legs().1, false);
+        self.finish(level, self.settings.legs().1, false);
     }
 }

@@ -15,17 +15,16 @@ mod level;
 mod obstacle;
 mod packed;
 mod pipeline;
+mod relax;
 mod settings;
 mod smoother;
 mod smoothing;
-mod stage;
 mod transfer;
 mod v;
 mod vote;
 mod workspace;
 
 pub(crate) use device::DeviceVectors;
-use fold::Status;
 use host::Form;
 pub(crate) use host::Vectors;
 use hypre_sys::{self as sys, HYPRE_ParVector};
@@ -122,13 +121,8 @@ impl<'a> Cycle<'a> {
                 copies.update(settings);
             }
             self.form = copies.form();
-            if vote.fold == Status::Due {
-                reductions += copies.folding.decide(settings, comm);
-            }
-            let fold = copies
-                .folding
-                .fold()
-                .filter(|_| vote.fold != Status::Declined);
+            let fold;
+            (fold, reductions) = copies.folding.for_solve(vote.fold, settings, comm);
             self.fold = fold.map(|fold| (comm, fold.rows));
         }
         if !vote.candidate.may_change {
@@ -206,7 +200,7 @@ impl<'a> Cycle<'a> {
         unsafe {
             host::apply(settings, form, self.workspace, vectors);
             if !self.vote.candidate.iterates {
-                sys::lowsync_amg_record(settings.amg, settings.a);
+                sys::lowsync_amg_record_solve(settings.amg, settings.a, 1, false, 0.0);
             }
         }
     }

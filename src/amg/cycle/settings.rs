@@ -122,13 +122,8 @@ impl Settings {
         for index in 0..self.count {
             // SAFETY: the handle has this level.
             let level = unsafe { Level::read(self.amg, self.a, index) }.ok_or(Obstacle::Storage)?;
-            let is_served = match (&level.p, self.smoothers, self.coarsest) {
-                (Some(p), Some((down, up)), _) => {
-                    p.rows() == rows && down.fits(&level) && up.fits(&level)
-                }
-                (_, _, Coarsest::Smoothed(smoother)) => smoother.fits(&level),
-                (_, _, Coarsest::Eliminated) => true,
-            };
+            let is_served = level.p.as_ref().is_none_or(|p| p.rows() == rows)
+                && self.smoothers_on(index).all(|it| it.fits(&level));
             let is_square = level.a.rows() == rows && level.a.local.width() == rows;
             Obstacle::first_of([(!(is_served && is_square), Obstacle::Hierarchy)])?;
             self.most_rows = self.most_rows.max(rows);
@@ -159,13 +154,23 @@ impl Settings {
             && self.combination.legs[2].0 != ELIMINATIONS[0]
     }
 
-    pub fn all_smoothers(&self) -> impl Iterator<Item = Smoother> {
-        let last = match self.coarsest {
-            Coarsest::Smoothed(smoother) => Some(smoother),
-            Coarsest::Eliminated => None,
+    /// The smoothers on the way down and on the way up, in a hierarchy of several levels.
+    pub fn legs(&self) -> (Smoother, Smoother) {
+        self.smoothers.expect("there are several levels")
+    }
+
+    pub fn smoothers_on(&self, level: usize) -> impl Iterator<Item = Smoother> + use<> {
+        let smoothers = match (self.smoothers, self.coarsest) {
+            (Some((down, up)), _) if level + 1 < self.count => [Some(down), Some(up)],
+            (_, Coarsest::Smoothed(smoother)) => [Some(smoother), None],
+            (_, Coarsest::Eliminated) => [None, None],
         };
-        let legs = self.smoothers.into_iter().flat_map(<[Smoother; 2]>::from);
-        legs.chain(last)
+        smoothers.into_iter().flatten()
+    }
+
+    pub fn all_smoothers(&self) -> impl Iterator<Item = Smoother> {
+        self.smoothers_on(0)
+            .chain(self.smoothers_on(self.count - 1))
     }
 
     /// Whether the levels need a second u.
@@ -175,11 +180,8 @@ impl Settings {
 
     /// Whether the smoothers of one level do.
     pub fn moves_on(&self, level: usize) -> bool {
-        match (self.smoothers, self.coarsest) {
-            (Some((down, up)), _) if level + 1 < self.count => down.moves() + up.moves() > 0,
-            (_, Coarsest::Smoothed(smoother)) => smoother.moves() > 0,
-            (_, Coarsest::Eliminated) => false,
-        }
+        self.smoothers_on(level)
+            .any(|smoother| smoother.moves() > 0)
     }
 
     pub fn keeps_t(&self) -> bool {

@@ -11,8 +11,8 @@ use super::{
         two_stage,
     },
     pipeline::{Pipeline, Stage},
+    relax::{Correction, Relax, Substitution},
     smoother::{Method, Smoother},
-    stage::{Correction, Relax, Substitution},
 };
 use crate::{
     host::{

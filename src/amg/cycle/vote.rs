@@ -2,7 +2,7 @@
 //! states its view as a few marks, and a reduction takes the highest. If any rank cannot use
 //! lowsync's V-cycle, all use hypre's.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use hypre_sys::{HYPRE_ParCSRMatrix, HYPRE_Solver};
 
@@ -11,7 +11,7 @@ use super::{
     fold::Status,
     settings::{Coarsest, Settings},
 };
-use crate::parcsr::comm::Comm;
+use crate::{parcsr::comm::Comm, types::lock};
 
 /// A preconditioner that is BoomerAMG.
 #[derive(Clone)]
@@ -36,7 +36,7 @@ pub(crate) struct Candidate {
 impl Candidate {
     pub(super) fn copies(&self) -> Option<MutexGuard<'_, Copies>> {
         let copies = self.copies.as_ref()?;
-        Some(copies.lock().unwrap_or_else(PoisonError::into_inner))
+        Some(lock(copies))
     }
 }
 

@@ -22,19 +22,19 @@ use policy::{Account, Caution, Change, Choice};
 pub(crate) use policy::{Course, Need, Terms};
 use refresh::Changed;
 pub(crate) use setup::Setup;
-pub(crate) use store::free_all;
 use store::{Kept, Place, Store, Version};
+pub(crate) use store::{free_all, making_room};
 use survey::Subject;
 pub(crate) use survey::Survey;
 pub(crate) use watch::Watched;
 
-use super::hierarchy::{Contents, Hierarchy, lock};
+use super::hierarchy::{Contents, Hierarchy};
 use crate::{
     host::{
         ledger::{SetupKind, Timer},
         traps::HeldTraps,
     },
-    types::{HierarchyAction as Action, HierarchyOrigin as Origin, Reuse},
+    types::{HierarchyAction as Action, HierarchyOrigin as Origin, Reuse, lock},
 };
 
 /// What a Setup will do, the same on all ranks.

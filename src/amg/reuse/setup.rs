@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_Solver};
 use twox_hash::XxHash3_128;
 
-use crate::parcsr::comm::Comm;
+use crate::parcsr::{comm::Comm, is_boomeramg};
 
 /// The smooth types of ILU: by itself, and accelerated by CG.
 const ILU: [i32; 2] = [5, 15];
@@ -37,9 +37,7 @@ impl Setup {
         b: HYPRE_ParVector,
         x: HYPRE_ParVector,
     ) -> Option<Self> {
-        // SAFETY: a plain comparison.
-        let is_boomeramg = unsafe { sys::lowsync_is_boomeramg(solve) };
-        (is_boomeramg && !amg.is_null() && !a.is_null()).then_some(Self {
+        (is_boomeramg(solve, amg) && !a.is_null()).then_some(Self {
             amg,
             a,
             b,

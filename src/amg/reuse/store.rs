@@ -13,12 +13,10 @@ use super::{
     owned::{HaloCopy, Levels, MatrixCopy, SpareComm},
     policy::Account,
 };
-use crate::amg::{
-    cycle::Copies,
-    hierarchy::{free_unheld, lock},
-    spare::free_spares,
+use crate::{
+    amg::{cycle::Copies, hierarchy::free_unheld, spare::free_spares},
+    types::{AmgCycle, CycleOwner, ErrorKind, Result, lock},
 };
-use crate::types::{AmgCycle, CycleOwner};
 
 /// The most hierarchies in a process.
 pub(super) const SLOTS: usize = 6;
@@ -146,6 +144,14 @@ impl Store {
 pub(crate) fn free_all() -> bool {
     let store = std::mem::replace(&mut *Store::open(), Store::EMPTY);
     store.slots.iter().any(Option::is_some) | free_unheld() | free_spares()
+}
+
+/// If `allocate` finds too little memory, this drops what is kept and tries once more.
+pub(crate) fn making_room<T>(mut allocate: impl FnMut() -> Result<T>) -> Result<T> {
+    allocate().or_else(|error| match error.kind() {
+        ErrorKind::Memory if free_all() => allocate(),
+        _ => Err(error),
+    })
 }
 
 /// Has [`free_all`] called when hypre or MPI ends. MPI must be running.

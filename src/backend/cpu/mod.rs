@@ -23,7 +23,7 @@ use crate::{
     },
     krylov::{
         dense::{axpy, zeros},
-        system::{Block, Sweep, Vector},
+        system::{Sweep, Vector},
     },
     types::{Error, Result},
 };
@@ -90,25 +90,8 @@ impl Cpu {
         }
     }
 
-    /// Checks what the unsafe code relies on: the blocks exist, and W is writable and apart from V.
-    fn check(&self, v: Block, w: Block) {
-        let span = |block: Block| match self.shape.column(block.first) {
-            Some(first) => {
-                assert!(first + block.count <= self.shape.columns());
-                first..first + block.count
-            }
-            None => {
-                assert_eq!(block.count, 1);
-                let place = self.shape.columns() + usize::from(block.first == Vector::Rhs);
-                place..place + 1
-            }
-        };
-        let (v, w) = (span(v), span(w));
-        assert!(v.is_empty() || v.end <= w.start || w.end <= v.start);
-    }
-
     fn sweep_tiles<const K: usize>(&mut self, sweep: Sweep<'_>) {
-        self.check(sweep.v, sweep.w);
+        self.shape.check(sweep.v, sweep.w);
         assert!(sweep.coefficients.is_none() || sweep.w.first != Vector::Rhs);
         let (len, stride, count) = (self.shape.len, self.storage.stride(), sweep.v.count);
         let entries = sweep.dots.as_ref().map_or(0, |dots| dots.len());

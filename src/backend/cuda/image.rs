@@ -1,10 +1,6 @@
 //! The kernels' machine code: from the build, from an earlier run, or else from NVRTC.
 
-use std::{
-    collections::BTreeMap,
-    ptr::null_mut,
-    sync::{Mutex, PoisonError},
-};
+use std::{collections::BTreeMap, ptr::null_mut, sync::Mutex};
 
 use super::{
     cache::Entry,
@@ -15,7 +11,7 @@ use crate::{
         Context, Device, Driver,
         api::{Cu, Handle, Status},
     },
-    types::Result,
+    types::{Result, lock},
 };
 
 #[repr(C, align(8))]
@@ -58,7 +54,7 @@ pub(super) fn load(context: Context) -> Result<Handle> {
 /// A process tries once for each architecture, and remembers a failure too.
 fn compiled(driver: Driver, architecture: i32) -> Result<Vec<u8>> {
     static IMAGES: Mutex<BTreeMap<i32, Result<Vec<u8>>>> = Mutex::new(BTreeMap::new());
-    let mut images = IMAGES.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut images = lock(&IMAGES);
     let compile = || Compiler::find(driver, architecture)?.compile();
     images.entry(architecture).or_insert_with(compile).clone()
 }

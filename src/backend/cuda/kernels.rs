@@ -4,14 +4,14 @@ use std::{
     collections::BTreeMap,
     ffi::{CStr, c_void},
     ptr::{from_ref, null_mut},
-    sync::{Mutex, PoisonError},
+    sync::Mutex,
 };
 
 use super::image;
 use crate::{
     gpu::{Context, Queue, api::Handle},
     krylov::system::Sweep,
-    types::Result,
+    types::{Result, lock},
 };
 
 // As in the kernels.
@@ -64,7 +64,7 @@ impl Kernels {
     /// They stay loaded as long as the context, since some programs make a solver for each solve.
     pub fn get(context: Context) -> Result<Self> {
         static LOADED: Mutex<BTreeMap<u64, Kernels>> = Mutex::new(BTreeMap::new());
-        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut loaded = lock(&LOADED);
         let id = context.id()?;
         let known = loaded.get(&id).copied();
         let kernels = known.map_or_else(|| Self::load(context), Ok)?;

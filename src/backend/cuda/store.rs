@@ -73,10 +73,7 @@ impl Store {
 
     pub fn sweep(&self, sweep: Sweep<'_>) -> Result<()> {
         let Sweep { v, w, .. } = sweep;
-        for block in [v, w] {
-            let end = self.shape.column(block.first).map(|i| i + block.count);
-            assert!(end.map_or(block.count <= 1, |end| end <= self.shape.columns()));
-        }
+        self.shape.check(v, w);
         if self.shape.len == 0 {
             sweep.dots.unwrap_or_default().fill(0.0);
             return Ok(());

@@ -137,7 +137,7 @@ extern "C" fn lowsync_dropin_finalize() {
     // SAFETY: they have no preconditions.
     unsafe {
         if loaded::mismatch().is_none() && lowsync_is_running() && Environment::read().verbose {
-            summary::order();
+            summary::print_at_end();
         }
         lowsync_end();
     }

@@ -50,7 +50,7 @@ pub(super) fn common(comm: Comm) -> Environment {
         WARNING.call_once(|| log::warnings(vec![text.into()]));
     }
     if own.verbose {
-        summary::order();
+        summary::print_at_end();
     }
     common
 }

@@ -91,7 +91,7 @@ pub(super) fn counted(call: Call, solve: impl FnOnce()) {
         origin: amg.as_ref().and_then(|(_, hierarchy)| hierarchy.origin()),
     };
     if Environment::read().verbose {
-        summary::order();
+        summary::print_at_end();
         let is_served = entry.cycle.is_some() || entry.origin.is_some();
         if is_served && amg.is_some_and(|(setup, _)| setup.comm().rank() == 0) {
             log::line(format_args!(

@@ -14,7 +14,7 @@ use std::{
 use hypre_sys::{self as sys, HYPRE_Int, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_Solver};
 use iteration::Iteration;
 
-use super::{log, resources::Views};
+use super::{abort, resources::Views};
 use crate::{
     amg::{
         cycle::{Candidate, Cycle, Obstacle, Vectors, Vote, Workspace},
@@ -283,11 +283,7 @@ impl<'a> AmgCall<'a> {
     /// hypre has called, so a panic could neither unwind nor reach the other ranks.
     fn or_abort(&self, work: impl FnOnce()) {
         if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
-            log::line(format_args!(
-                "{}; aborting the job",
-                Error::from_panic(&*payload)
-            ));
-            self.comm.abort();
+            abort(self.comm, &Error::from_panic(&*payload));
         }
     }
 
@@ -331,7 +327,7 @@ unsafe extern "C" fn apply_for_hypre(
         }
         call.or_abort(|| application.apply(call.values(f), call.values(u)));
         sys::lowsync_vector_touch(u);
-        sys::lowsync_amg_record(amg, a);
+        sys::lowsync_amg_record_solve(amg, a, 1, false, 0.0);
         sys::HYPRE_GetError()
     }
 }

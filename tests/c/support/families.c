@@ -20,16 +20,13 @@ static void family_row(const Problem *problem, int i, Row *row)
     double centre = family == SHIFTED ? -p : family == NEARLY_SINGULAR ? p : 0;
     centre += family == PENALTY && i % problem->side == 0 ? p : 0;
     put(row, i, 0);
-    for (int stride = 1; stride < problem->rows; stride *= problem->side) {
-        for (int direction = -1; direction <= 1; direction += 2) {
-            int place = i / stride % problem->side + direction, j = i + direction * stride;
-            bool is_inside = place >= 0 && place < problem->side;
-            double weight = family == SINGULAR ? pow(p, fabs(noise(i + j, stride))) : 1;
-            centre += is_inside || family < NEARLY_SINGULAR ? weight : 0;
-            double value = -weight + (family == CONVECTIVE ? direction * p : 0);
-            value *= family == STRIPED ? row_factor(family, p, j) : 1;
-            put(row, is_inside ? j : -1, factor * value);
-        }
+    for (Face face = {0}; next_face(problem, i, &face);) {
+        int j = face.neighbour;
+        double weight = family == SINGULAR ? pow(p, fabs(noise(i + j, face.stride))) : 1;
+        centre += !face.is_wall || family < NEARLY_SINGULAR ? weight : 0;
+        double value = -weight + (family == CONVECTIVE ? face.direction * p : 0);
+        value *= family == STRIPED ? row_factor(family, p, j) : 1;
+        put(row, j, factor * value);
     }
     put(row, i, factor * centre * (family == STRIPED ? factor : 1));
 }

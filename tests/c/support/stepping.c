@@ -1,6 +1,7 @@
 #include "stepping.h"
 
 #include "../../../hypre-sys/presets/nalu_wind.h"
+#include "amg.h"
 
 void production(HYPRE_Solver amg)
 {
@@ -9,15 +10,12 @@ void production(HYPRE_Solver amg)
 
 Handles new_handles(const char *reuse, Settings settings)
 {
-    Handles h = {.gmres = new_solver(40, 1e-8)};
-    CHECK(LS(SetReuse)(h.gmres, reuse) == 0);
-    HYPRE_BoomerAMGCreate(&h.amg);
-    HYPRE_BoomerAMGSetMaxIter(h.amg, 1);
-    HYPRE_BoomerAMGSetTol(h.amg, 0);
+    Handles h = {.amg = new_cycle()};
     if (settings) {
         settings(h.amg);
     }
-    HYPRE_ParCSRGMRESSetPrecond(h.gmres, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, h.amg);
+    h.gmres = new_solver_with(h.amg, 40, 1e-8);
+    CHECK(LS(SetReuse)(h.gmres, reuse) == 0);
     return h;
 }
 
@@ -65,16 +63,12 @@ Problem times(double factor, Problem problem)
 }
 
 static void diffusion_row(const Problem *p, int i, Row *row,
-                          double (*face)(const Problem *, int i, int j, int stride))
+                          double (*conductance)(const Problem *, int i, int j, int stride))
 {
-    for (int stride = 1; stride < p->rows; stride *= p->side) {
-        for (int direction = -1; direction <= 1; direction += 2) {
-            int place = i / stride % p->side + direction;
-            int j = place >= 0 && place < p->side ? i + direction * stride : -1;
-            double weight = face(p, i, j < 0 ? i : j, stride);
-            put(row, i, weight);
-            put(row, j, -weight);
-        }
+    for (Face face = {0}; next_face(p, i, &face);) {
+        double weight = conductance(p, i, face.is_wall ? i : face.neighbour, face.stride);
+        put(row, i, weight);
+        put(row, face.neighbour, -weight);
     }
 }
 

@@ -48,16 +48,22 @@ Problem diagonal(int rows, int distinct)
     return (Problem){.rows = rows, .fill = diagonal_row, .parameter = distinct};
 }
 
+bool next_face(const Problem *problem, int i, Face *face)
+{
+    face->stride = face->direction > 0 ? face->stride * problem->side : face->stride + !face->stride;
+    face->direction = face->direction < 0 ? 1 : -1;
+    int place = i / face->stride % problem->side + face->direction;
+    face->is_wall = place < 0 || place >= problem->side;
+    face->neighbour = face->is_wall ? -1 : i + face->direction * face->stride;
+    return face->stride < problem->rows;
+}
+
 static void grid_row(const Problem *problem, int i, Row *row, bool is_dirichlet)
 {
-    for (int stride = 1; stride < problem->rows; stride *= problem->side) {
-        for (int direction = -1; direction <= 1; direction += 2) {
-            int neighbour = i / stride % problem->side + direction;
-            bool is_inside = neighbour >= 0 && neighbour < problem->side;
-            double weight = 1 + (direction < 0) * problem->parameter;
-            put(row, i, is_inside || is_dirichlet ? weight : 0);
-            put(row, is_inside ? i + direction * stride : -1, -weight);
-        }
+    for (Face face = {0}; next_face(problem, i, &face);) {
+        double weight = 1 + (face.direction < 0) * problem->parameter;
+        put(row, i, !face.is_wall || is_dirichlet ? weight : 0);
+        put(row, face.neighbour, -weight);
     }
 }
 

@@ -25,6 +25,17 @@ struct Problem {
 /* Adds `value` to an entry, unless `column` is outside the matrix. */
 void put(Row *row, int column, double value);
 
+/* One side of a grid's cell. The neighbour is `stride` rows away, in the `direction` -1 or 1, unless
+ * the face is a wall. */
+typedef struct {
+    int stride, direction, neighbour;
+    bool is_wall;
+} Face;
+
+/* Goes from a zeroed `face` through all those of cell i, and then returns false. At a wall, the
+ * neighbour is -1, which put() ignores. */
+bool next_face(const Problem *problem, int i, Face *face);
+
 /* The matrix (-2, 4, -1). With 50 rows it is T, which takes T_STEPS at a tolerance of 1e-10. */
 Problem tridiagonal(int rows);
 enum { T_ROWS = 50, T_STEPS = 41 };

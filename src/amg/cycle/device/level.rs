@@ -1,11 +1,11 @@
 //! One level of BoomerAMG's hierarchy in device memory. The host reads none of its arrays.
 
-use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, lowsync_device_block};
+use hypre_sys::{self as sys, HYPRE_ParCSRMatrix, lowsync_sparse};
 
 use crate::{
     amg::cycle::{
         Obstacle,
-        settings::{Coarsest, Settings},
+        settings::Settings,
         smoother::{Method, Smoother},
     },
     backend::cuda::rows::{Block, Rows},
@@ -39,18 +39,17 @@ impl Matrix {
 
     fn has_transposes(&self) -> bool {
         let it = &self.parts;
-        let covers = |block: &lowsync_device_block, transpose: &lowsync_device_block| {
-            block.width == transpose.height
-        };
+        let covers =
+            |block: &lowsync_sparse, transpose: &lowsync_sparse| block.width == transpose.height;
         covers(&it.local, &it.local_transpose) && covers(&it.remote, &it.remote_transpose)
     }
 }
 
-pub(super) fn block(it: &lowsync_device_block) -> Block {
+pub(super) fn block(it: &lowsync_sparse) -> Block {
     match it.entries {
         0 => Block::EMPTY,
         _ => Block {
-            starts: it.starts.cast(),
+            starts: it.row_starts.cast(),
             columns: it.columns.cast(),
             values: it.values,
         },
@@ -58,7 +57,7 @@ pub(super) fn block(it: &lowsync_device_block) -> Block {
 }
 
 /// The rows of a product with this block.
-pub(super) fn rows_of(it: &lowsync_device_block) -> Rows {
+pub(super) fn rows_of(it: &lowsync_sparse) -> Rows {
     Rows {
         local: block(it),
         count: it.height as i32,
@@ -119,11 +118,7 @@ pub(in crate::amg::cycle) fn check(
     let (mut most_rows, mut is_weighted) = (0, false);
     for index in 0..settings.count {
         let level = Level::read(settings, index)?;
-        let is_served = match (level.p, settings.smoothers, settings.coarsest) {
-            (Some(_), Some((down, up)), _) => level.runs(down) && level.runs(up),
-            (_, _, Coarsest::Smoothed(smoother)) => level.runs(smoother),
-            (_, _, Coarsest::Eliminated) => true,
-        };
+        let is_served = settings.smoothers_on(index).all(|it| level.runs(it));
         let fits = [level.a.rows(), level.a.parts.local.width] == [rows; 2]
             && level.p.is_none_or(|p| p.rows() == rows);
         Obstacle::first_of([

@@ -10,12 +10,7 @@ pub(super) use level::{check, finest_entries};
 use operations::Device;
 pub(super) use workspace::Workspace;
 
-use super::{
-    Cycle, Obstacle, comparison,
-    fold::{Fold, Status},
-    settings::Settings,
-    v::v_cycle,
-};
+use super::{Cycle, Obstacle, comparison, fold::Fold, settings::Settings, v::v_cycle};
 use crate::{
     host::slices::{Cells, address},
     parcsr::comm::Comm,
@@ -52,16 +47,11 @@ impl Cycle<'_> {
         let Ok(settings) = &vote.settings else {
             return 0;
         };
-        let (mut reductions, mut copies) =
-            (usize::from(vote.needs_comparison), vote.candidate.copies());
-        if let Some(copies) = &mut copies {
+        let mut copies = vote.candidate.copies();
+        let (fold, reductions) = copies.as_mut().map_or((None, 0), |copies| {
             copies.count_solve();
-            if vote.fold == Status::Due {
-                reductions += copies.folding.decide(settings, comm);
-            }
-        }
-        let fold = copies.as_ref().and_then(|it| it.folding.fold());
-        let fold = fold.filter(|_| vote.fold != Status::Declined);
+            copies.folding.for_solve(vote.fold, settings, comm)
+        });
         self.fold = fold.map(|fold| (comm, fold.rows));
         let folded = fold.and_then(|fold| fold.matrix.as_deref());
         workspace.prepare(settings, folded.unwrap_or_default());
@@ -73,9 +63,9 @@ impl Cycle<'_> {
                 apply_both(settings, workspace, vectors, room, show)
             });
         if !is_same {
-            vote.settings = Err(Obstacle::Differed);
+            (vote.settings, self.fold) = (Err(Obstacle::Differed), None);
         }
-        reductions
+        reductions + usize::from(vote.needs_comparison)
     }
 
     /// As [`apply`](Self::apply), after [`start_on_device`](Self::start_on_device). Collective.
@@ -90,7 +80,7 @@ impl Cycle<'_> {
         // SAFETY: the caller's promise, and the handle and the matrix are live.
         unsafe {
             apply(settings, fold, &mut self.workspace.device, vectors);
-            sys::lowsync_amg_record(settings.amg, settings.a);
+            sys::lowsync_amg_record_solve(settings.amg, settings.a, 1, false, 0.0);
         }
     }
 }

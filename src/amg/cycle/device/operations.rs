@@ -31,33 +31,29 @@ pub(super) struct Device<'a> {
 }
 
 impl Device<'_> {
-    fn legs(&self) -> (Smoother, Smoother) {
-        self.settings.smoothers.expect("there are several levels")
-    }
-
     fn f(&self, level: usize) -> *mut f64 {
         match level {
             0 => self.finest.f,
-            _ => self.workspace.stages[level].level.vectors[0],
+            _ => self.workspace.levels[level].level.vectors[0],
         }
     }
 
     /// A level's u, when it is to be written so many more times. The last is in its proper place.
     fn u(&self, level: usize, writes_left: usize) -> *mut f64 {
-        let stage = &self.workspace.stages[level];
+        let work = &self.workspace.levels[level];
         match (level, writes_left % 2) {
-            (_, 1) => stage.second_u,
+            (_, 1) => work.second_u,
             (0, _) => self.finest.u,
-            _ => stage.level.vectors[1],
+            _ => work.level.vectors[1],
         }
     }
 
     /// The halo that the product after a level's last u needs.
     fn last_halo(&self, level: usize) -> Option<Halo> {
-        let stages = &self.workspace.stages;
+        let levels = &self.workspace.levels;
         match level {
-            0 => self.finest.y.map(|_| stages[0].halo),
-            _ => stages[level - 1].transfer.map(|it| it.halo),
+            0 => self.finest.y.map(|_| levels[0].halo),
+            _ => levels[level - 1].transfer.map(|it| it.halo),
         }
     }
 
@@ -79,10 +75,10 @@ impl Device<'_> {
 
     /// The rows of f − A·u. Collective.
     fn residual(&mut self, level: usize, u: *const f64) -> Rows {
-        let stage = self.workspace.stages[level];
+        let work = self.workspace.levels[level];
         Rows {
             f: self.f(level),
-            ..self.product(&stage.level.a.parts, stage.halo, u)
+            ..self.product(&work.level.a.parts, work.halo, u)
         }
     }
 
@@ -94,7 +90,7 @@ impl Device<'_> {
             let old = (sweep > 0 || !is_zero).then(|| self.u(level, left + 1).cast_const());
             let next = match left {
                 0 => self.last_halo(level),
-                _ => Some(self.workspace.stages[level].halo),
+                _ => Some(self.workspace.levels[level].halo),
             };
             self.sweep(level, smoother.method, old, self.u(level, left), next);
         }
@@ -110,7 +106,7 @@ impl Device<'_> {
         new: *mut f64,
         next: Option<Halo>,
     ) {
-        let level = self.workspace.stages[index].level;
+        let level = self.workspace.levels[index].level;
         let mut rows = match old {
             Some(old) => self.residual(index, old),
             None => Rows {
@@ -151,8 +147,8 @@ impl Device<'_> {
     fn finish(&mut self, level: usize, smoother: Smoother, is_zero: bool) {
         self.smooth(level, smoother, is_zero, 0);
         if let (0, Some(out)) = (level, self.finest.y) {
-            let stage = self.workspace.stages[0];
-            let rows = self.product(&stage.level.a.parts, stage.halo, self.finest.u);
+            let work = self.workspace.levels[0];
+            let rows = self.product(&work.level.a.parts, work.halo, self.finest.u);
             self.compute(Triangle::Both, Rows { out, ..rows }, None);
         }
     }
@@ -162,13 +158,13 @@ impl Device<'_> {
     fn apply_fold(&mut self, fold: &Fold, comm: Comm) {
         let Workspace {
             stream,
-            stages,
+            levels,
             folded,
             ..
         } = self.workspace;
         let (rows, [f, u]) = (
-            stages[fold.level].level.a.rows(),
-            stages[fold.level].level.vectors,
+            levels[fold.level].level.a.rows(),
+            levels[fold.level].level.vectors,
         );
         if fold.matrix.is_some() {
             // SAFETY: this rank has all rows of the level, and the workspace has the matrix.
@@ -192,7 +188,7 @@ impl Device<'_> {
 
     /// How often u is written from the interpolation on.
     fn writes_going_up(&self) -> usize {
-        1 + self.legs().1.turns().len()
+        1 + self.settings.legs().1.turns().len()
     }
 }
 
@@ -204,7 +200,7 @@ impl Levels for Device<'_> {
 
     fn smooth_to_residual(&mut self, level: usize) {
         let later = self.writes_going_up();
-        self.smooth(level, self.legs().0, true, later);
+        self.smooth(level, self.settings.legs().0, true, later);
         let (rows, out) = (
             self.residual(level, self.u(level, later)),
             self.settings.scratch,
@@ -213,7 +209,7 @@ impl Levels for Device<'_> {
     }
 
     fn restrict(&mut self, level: usize) {
-        let transfer = self.workspace.stages[level].transfer;
+        let transfer = self.workspace.levels[level].transfer;
         let transfer = transfer.expect("there is a coarser level");
         let (parts, x) = (&transfer.p.parts, self.settings.scratch.cast_const());
         let for_others = Rows {
@@ -244,17 +240,17 @@ impl Levels for Device<'_> {
     }
 
     fn interpolate(&mut self, level: usize) {
-        let (stage, left) = (self.workspace.stages[level], self.writes_going_up() - 1);
-        let transfer = stage.transfer.expect("there is a coarser level");
+        let (work, left) = (self.workspace.levels[level], self.writes_going_up() - 1);
+        let transfer = work.transfer.expect("there is a coarser level");
         let rows = Rows {
             base: self.u(level, left + 1),
             out: self.u(level, left),
             ..self.product(&transfer.p.parts, transfer.halo, self.u(level + 1, 0))
         };
-        self.compute(Triangle::Both, rows, Some(stage.halo));
+        self.compute(Triangle::Both, rows, Some(work.halo));
     }
 
     fn smooth_to_product(&mut self, level: usize) {
-        self.finish(level, self.legs().1, false);
+        self.finish(level, self.settings.legs().1, false);
     }
 }

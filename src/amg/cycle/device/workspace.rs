@@ -9,7 +9,7 @@ use super::{
 use crate::{
     amg::{cycle::settings::Settings, reuse},
     backend::cuda::rows::Block,
-    types::{Error, ErrorKind},
+    types::Error,
 };
 
 /// Vectors start on a multiple of this many values, so that a warp's loads are aligned.
@@ -17,7 +17,7 @@ const ALIGNMENT: usize = 32;
 
 /// A level, with its own part of the workspace.
 #[derive(Clone, Copy)]
-pub(super) struct Stage {
+pub(super) struct LevelWork {
     pub level: Level,
     pub halo: Halo,
     pub transfer: Option<Transfer>,
@@ -36,7 +36,7 @@ pub(super) struct Transfer {
 #[derive(Default)]
 pub(in crate::amg::cycle) struct Workspace {
     pub(super) stream: Stream,
-    pub(super) stages: Vec<Stage>,
+    pub(super) levels: Vec<LevelWork>,
     /// For the middle stage of relax type 12.
     pub(super) t: *mut f64,
     /// The fold's whole matrix, if it has one.
@@ -82,7 +82,7 @@ impl Workspace {
     pub fn prepare(&mut self, settings: &Settings, folded: &[f64]) {
         let (mut layout, mut widest) = (Layout::default(), 0);
         let mut offsets = Vec::new();
-        self.stages.clear();
+        self.levels.clear();
         for index in 0..settings.count {
             let level = Level::read(settings, index).expect("it was read before");
             let (halo, rows) = Halo::of(&level.a);
@@ -99,7 +99,7 @@ impl Workspace {
                 widest = widest.max(halo.sent).max(halo.received);
             }
             offsets.push((own, of_transfer));
-            self.stages.push(Stage {
+            self.levels.push(LevelWork {
                 level,
                 halo,
                 transfer,
@@ -121,10 +121,10 @@ impl Workspace {
         let to = self.folded;
         // SAFETY: that part was made for it.
         (self.stream).attempt(|kernels| unsafe { kernels.upload(to, folded) });
-        for (stage, ([sent_rows, u], of_transfer)) in self.stages.iter_mut().zip(offsets) {
-            stage.halo.sent_rows = indices.wrapping_add(sent_rows);
-            stage.second_u = values.wrapping_add(u);
-            if let Some(transfer) = stage.transfer.as_mut().filter(|it| it.halo.sent > 0) {
+        for (work, ([sent_rows, u], of_transfer)) in self.levels.iter_mut().zip(offsets) {
+            work.halo.sent_rows = indices.wrapping_add(sent_rows);
+            work.second_u = values.wrapping_add(u);
+            if let Some(transfer) = work.transfer.as_mut().filter(|it| it.halo.sent > 0) {
                 let (sent_rows, [starts, columns]) = of_transfer;
                 transfer.halo.sent_rows = indices.wrapping_add(sent_rows);
                 transfer.returns = Block {
@@ -146,10 +146,7 @@ impl Workspace {
         indices.resize(count, 0);
         self.stream.attempt(|kernels| {
             let len = count / 2 + values;
-            let start = kernels.reserve(len).or_else(|error| match error.kind() {
-                ErrorKind::Memory if reuse::free_all() => kernels.reserve(len),
-                _ => Err(error),
-            })?;
+            let start = reuse::making_room(|| kernels.reserve(len))?;
             // SAFETY: the room begins with that for the indices, whose count is even.
             unsafe { kernels.upload(start, &indices) }?;
             Ok((start.cast_const().cast(), start.wrapping_add(count / 2)))

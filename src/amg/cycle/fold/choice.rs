@@ -4,7 +4,7 @@ use hypre_sys as sys;
 
 use crate::{
     amg::cycle::{device, settings::Settings},
-    parcsr::comm::Comm,
+    parcsr::{comm::Comm, fingerprint},
 };
 
 /// The most values that a rank keeps (4 MiB), and the most entries that it gathers to make them.
@@ -42,8 +42,8 @@ struct Counts {
 }
 
 /// The same on all ranks. A rank smooths all gathered rows as it does its own, so nothing is folded
-/// unless all have the same `fingerprint` of their smoothers. Collective.
-pub(super) fn choose(settings: &Settings, fingerprint: f64, comm: Comm) -> Option<Choice> {
+/// unless all have the same fingerprint of their `smoothers`. Collective.
+pub(super) fn choose(settings: &Settings, smoothers: [f64; 2], comm: Comm) -> Option<Choice> {
     let counts = (1..settings.count).flat_map(|level| {
         // SAFETY: the handle has this level.
         let it = unsafe { sys::lowsync_level_counts_of(settings.amg, level) };
@@ -59,10 +59,10 @@ pub(super) fn choose(settings: &Settings, fingerprint: f64, comm: Comm) -> Optio
         true => device::finest_entries(settings) as f64 / DEVICE_SPEED,
         false => settings.level(0).a.local.entry_count() as f64,
     });
-    values.extend([fingerprint, -fingerprint]);
+    values.extend(smoothers);
     comm.max(&mut values);
     let (levels, &[finest_entries, highest, minus_lowest]) = values.split_last_chunk()?;
-    if highest != -minus_lowest {
+    if !fingerprint::is_shared([highest, minus_lowest]) {
         return None;
     }
     let counts = |&[rows, local_rows, neighbours, entries]: &[f64; 4]| Counts {

@@ -15,10 +15,7 @@ mod build;
 mod choice;
 mod elimination;
 
-use std::{
-    cell::RefCell,
-    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
-};
+use std::cell::RefCell;
 
 use elimination::Elimination;
 use hypre_sys as sys;
@@ -31,7 +28,7 @@ use super::{
 use crate::{
     host::slices::Cells,
     krylov::dense::{axpy, dot},
-    parcsr::comm::Comm,
+    parcsr::{comm::Comm, fingerprint},
 };
 
 pub(super) struct Fold {
@@ -88,11 +85,9 @@ fn weights(settings: &Settings) -> impl Iterator<Item = [f64; 2]> {
     levels.map(|level| [level.weight, level.outer_weight])
 }
 
-/// A digest of the smoothers and their weights, as an exact `f64`.
-fn fingerprint(settings: &Settings) -> f64 {
+fn fingerprint_of_smoothers(settings: &Settings) -> [f64; 2] {
     let weights: Vec<_> = weights(settings).flatten().map(f64::to_bits).collect();
-    let hasher = BuildHasherDefault::<DefaultHasher>::new();
-    (hasher.hash_one((settings.combination, weights)) >> 12) as f64
+    fingerprint::of((settings.combination, weights))
 }
 
 /// The blocks into which the smoothers cut a rank's rows, if they agree on that.
@@ -123,8 +118,24 @@ impl Folding {
         }
     }
 
+    /// The fold that a solve may use, given the status on which the ranks agreed, and the reductions
+    /// that it took to make. Collective.
+    pub fn for_solve(
+        &mut self,
+        status: Status,
+        settings: &Settings,
+        comm: Comm,
+    ) -> (Option<&Fold>, usize) {
+        let reductions = match status {
+            Status::Declined => return (None, 0),
+            Status::Decided => 0,
+            Status::Due => self.decide(settings, comm),
+        };
+        (self.fold(), reductions)
+    }
+
     /// Folds the levels for which that pays, and returns the reductions that it took. Collective.
-    pub fn decide(&mut self, settings: &Settings, comm: Comm) -> usize {
+    fn decide(&mut self, settings: &Settings, comm: Comm) -> usize {
         self.fold = None;
         self.decided_for = Some(Smoothing {
             combination: settings.combination,
@@ -134,7 +145,8 @@ impl Folding {
         if (comm.size() == 1 && !settings.is_on_device()) || settings.count < 3 {
             return 0;
         }
-        let Some(choice) = choice::choose(settings, fingerprint(settings), comm) else {
+        let Some(choice) = choice::choose(settings, fingerprint_of_smoothers(settings), comm)
+        else {
             return 1;
         };
         let fold = build::build(

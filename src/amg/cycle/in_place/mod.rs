@@ -5,7 +5,7 @@ pub(super) mod two_stage;
 
 use hypre_sys::HYPRE_Int;
 
-use super::stage::{Correction, Relax, Substitution};
+use super::relax::{Correction, Relax, Substitution};
 use crate::parcsr::{
     halo::{CHUNK, chunks},
     sparse::Csr,

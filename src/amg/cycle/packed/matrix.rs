@@ -10,7 +10,7 @@ use super::{
     split::Split,
 };
 use crate::{
-    amg::cycle::{in_place, stage::Relax},
+    amg::cycle::{in_place, relax::Relax},
     parcsr::{halo::Parts, sparse::Multiply},
 };
 

@@ -13,7 +13,7 @@ use super::{
     pattern::{Part, Pattern, Sources, Times, slice_rows, zeros},
 };
 use crate::{
-    amg::cycle::stage::{Correction, Relax, Substitution},
+    amg::cycle::relax::{Correction, Relax, Substitution},
     host::slices::Cells,
     parcsr::sparse::{Csr, Multiply, Product},
 };

@@ -8,7 +8,7 @@ use pulp::Arch;
 
 use super::{slices::Slices, split::Split};
 use crate::{
-    amg::cycle::stage::{Correction, Relax, Substitution},
+    amg::cycle::relax::{Correction, Relax, Substitution},
     host::slices::Cells,
     parcsr::{
         halo::chunks,
@@ -81,6 +81,7 @@ impl Matrix {
             values: self.values.as_ptr(),
             height: self.row_starts.len() - 1,
             width: self.width,
+            entries: self.values.len(),
         };
         // SAFETY: the arrays are a valid matrix, and outlive the result.
         unsafe { Csr::new(raw) }

@@ -144,8 +144,8 @@ pub(super) struct Account {
     can_refresh: bool,
     baseline: Option<Course>,
     /// The extra iterations since it last did as well as the baseline.
-    debt: f64,
-    debt_at_refresh: f64,
+    extra_iterations: f64,
+    extra_at_refresh: f64,
     /// The V-cycles outside any solve that we see: since the last Setup, and after one for the
     /// hierarchy's own matrix.
     applications: usize,
@@ -163,8 +163,8 @@ impl Account {
             renewal_cost: 0.0,
             can_refresh,
             baseline: None,
-            debt: 0.0,
-            debt_at_refresh: 0.0,
+            extra_iterations: 0.0,
+            extra_at_refresh: 0.0,
             applications: 0,
             own_applications: 0,
             has_own_matrix: true,
@@ -203,7 +203,7 @@ impl Account {
             Choice::Build("the matrix changed too much")
         } else if !is_measured {
             Choice::Build("no solve has measured the last one")
-        } else if self.debt >= self.build_cost() {
+        } else if self.extra_iterations >= self.build_cost() {
             Choice::Replace("the extra iterations cost as much as a Setup")
         } else if is_cautious {
             Choice::Replace("a change of this size lost time before")
@@ -213,12 +213,12 @@ impl Account {
     }
 
     fn choose_operators(&mut self, distance: Option<Distance>) -> Choice {
-        let is_in_arrears = self.debt - self.debt_at_refresh >= self.refresh_cost();
+        let is_refresh_due = self.extra_iterations - self.extra_at_refresh >= self.refresh_cost();
         let why = match distance {
             None => return Choice::Keep("its coarse operators are of this matrix"),
             _ if self.need == Need::FreshOperators => "lowsync sees only single V-cycles",
             Some(distance) if distance > NEAR => "the matrix moved away from its coarse operators",
-            _ if is_in_arrears && self.can_refresh => {
+            _ if is_refresh_due && self.can_refresh => {
                 "the extra iterations cost as much as new coarse operators"
             }
             _ => return Choice::Keep("the matrix changed little"),
@@ -228,9 +228,9 @@ impl Account {
         }
         // A refresh that every Setup needs is no reason to build.
         if self.need < Need::FreshOperators {
-            self.debt += self.refresh_cost();
+            self.extra_iterations += self.refresh_cost();
         }
-        self.debt_at_refresh = self.debt;
+        self.extra_at_refresh = self.extra_iterations;
         Choice::Refresh(why)
     }
 
@@ -253,7 +253,11 @@ impl Account {
             let extra = course.iterations as f64 - course.gain / baseline.rate();
             // A refresh that brought the old rate back shows that the interpolation is still good.
             let is_cured = is_just_refreshed && extra < 1.0 + NOISE;
-            self.add_debt(if is_cured { -self.debt } else { extra });
+            self.add_extra(if is_cured {
+                -self.extra_iterations
+            } else {
+                extra
+            });
         }
     }
 
@@ -266,13 +270,13 @@ impl Account {
         match mem::take(&mut self.applications) {
             0 => {}
             count if had_own_matrix => self.own_applications = count,
-            count => self.add_debt(count as f64 - self.own_applications as f64),
+            count => self.add_extra(count as f64 - self.own_applications as f64),
         }
     }
 
-    fn add_debt(&mut self, extra: f64) {
-        self.debt = (self.debt + extra - NOISE).max(0.0);
-        self.debt_at_refresh = self.debt_at_refresh.min(self.debt);
+    fn add_extra(&mut self, extra: f64) {
+        self.extra_iterations = (self.extra_iterations + extra - NOISE).max(0.0);
+        self.extra_at_refresh = self.extra_at_refresh.min(self.extra_iterations);
     }
 }
 

@@ -60,7 +60,7 @@ fn the_size_of_a_change_decides_at_first() {
 }
 
 #[test]
-fn the_same_matrix_is_kept_whatever_the_debt() {
+fn the_same_matrix_is_kept_despite_extra_iterations() {
     let same = Change {
         since_build: None,
         since_refresh: None,
@@ -76,13 +76,13 @@ fn extra_iterations_buy_refreshes_and_then_a_setup() {
 }
 
 #[test]
-fn a_refresh_that_restores_the_rate_clears_the_debt() {
+fn a_refresh_that_restores_the_rate_clears_the_extra_iterations() {
     let history = choices(&mut measured(true), change(0.1, 0.1), &[17, 10].repeat(5));
     assert_eq!(history, "kr".repeat(5));
 }
 
 #[test]
-fn debt_that_has_worn_off_does_not_delay_the_next_refresh() {
+fn extra_iterations_that_have_worn_off_do_not_delay_the_next_refresh() {
     let mut account = measured(true);
     choices(&mut account, change(0.1, 0.1), &[17, 12]);
     choices(&mut account, change(0.1, 0.1), &[10; 100]);
@@ -103,7 +103,7 @@ fn good_solves_earn_no_credit() {
 }
 
 #[test]
-fn a_solve_without_iterations_leaves_the_debt() {
+fn a_solve_without_iterations_leaves_the_extra_iterations() {
     let mut account = measured(false);
     account.charge(taking(31), false);
     account.charge(taking(0), false);
@@ -166,7 +166,7 @@ fn a_hierarchy_goes_once_it_has_wasted_about_one_setup() {
 }
 
 #[test]
-fn a_tighter_tolerance_is_no_debt() {
+fn a_tighter_tolerance_counts_as_no_extra_iterations() {
     let mut account = measured(true);
     account.charge(
         Course {

@@ -39,9 +39,7 @@ pub(super) fn solve(plan: &Plan, mut run: impl FnMut(Part) -> Outcome) -> Result
     };
     course.inspect(|&course| hierarchy.settle(course));
 
-    // Without a setup function, as in the Rust API, the choice was not this solver's.
-    let has_setup = problem.preconditioner.is_some_and(|p| p.setup.is_some());
-    let unseen = (has_setup && plan.choices.reuse != Reuse::Off)
+    let unseen = (problem.has_setup() && plan.choices.reuse != Reuse::Off)
         .then_some(HierarchyAction::Built.since("lowsync did not see its Setup"));
     let hierarchy = hierarchy.origin().or(unseen);
     Ok(Report {
