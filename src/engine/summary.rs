@@ -127,7 +127,8 @@ fn totals(ledger: &Ledger) -> String {
         (count, 0) => format!(
             "{}, {}",
             counted(count, "solve"),
-            counted(iterations, "iteration")
+            // Scripts tell the lines of single solves by the word "iterations".
+            counted(iterations, "step")
         ),
         (count, _) => format!(
             "{}, {}",
