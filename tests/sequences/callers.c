@@ -1,5 +1,7 @@
 #include "callers.h"
 
+#include <float.h>
+
 const char *const CALLER_NAMES[CALLERS] = {
     "GMRES", "FlexGMRES", "COGMRES",         "the C API",     "a direct Setup and GMRES",
     "PCG",   "BiCGSTAB",  "BoomerAMG alone", "wrapped GMRES", "an own loop"};
@@ -186,6 +188,25 @@ static int safe_limit(const Solver *s, Outcome hypres)
     return (int)hypres.iterations + margin(s, hypres.iterations) + (s->caller == AMG_ALONE);
 }
 
+/* A solve with at most this limit may be meant to stop early. */
+enum { FEW_ITERATIONS = 8 };
+
+/* BiCGSTAB minimizes nothing, and can magnify rounding ten thousand times in one iteration. */
+static double nudged_residual(const Solver *s, System system)
+{
+    if (!is_oracle() || s->caller != BICGSTAB || s->limit > FEW_ITERATIONS) {
+        return 0;
+    }
+    system.b = hypre_ParVectorCloneDeep_v2(system.b, hypre_ParVectorMemoryLocation(system.b));
+    system.x = hypre_ParVectorCloneDeep_v2(system.x, hypre_ParVectorMemoryLocation(system.x));
+    hypre_ParVectorScale(1 + DBL_EPSILON, system.b);
+    methods(s->caller)->solve(s->krylov, system.A, system.b, system.x);
+    double residual = relative_residual(&system);
+    HYPRE_ParVectorDestroy(system.x);
+    HYPRE_ParVectorDestroy(system.b);
+    return residual;
+}
+
 Outcome solve(const Solver *s, const System *system)
 {
     const Methods *m = methods(s->caller);
@@ -198,6 +219,7 @@ Outcome solve(const Solver *s, const System *system)
         HYPRE_ParVectorSetConstantValues(system->x, 0);
     }
     double first = s->has_guess ? relative_residual(system) : 1;
+    double nudged = nudged_residual(s, *system);
     HYPRE_ClearAllErrors();
     HYPRE_Int old_error = s->has_old_error && m->solve ? HYPRE_ERROR_MEMORY : 0;
     if (old_error) {
@@ -212,7 +234,7 @@ Outcome solve(const Solver *s, const System *system)
     }
     HYPRE_ClearAllErrors();
     o.residual = relative_residual(system);
-    o.first = first;
+    o.first = first, o.nudged = nudged;
     o.digest = digest(system->x);
     judge(s, o);
     return o;
@@ -249,8 +271,8 @@ static const char *fault_in_converging(const Solver *s, Outcome ours, Outcome hy
 static bool has_stopped_early(const Solver *s, Outcome o)
 {
     bool has_lost_track = methods(s->caller)->set_restart && fabs(o.reported / o.residual - 1) > 1e-3;
-    return o.iterations == s->limit && s->limit <= 8 && !s->is_mismatched && !has_lost_track &&
-           o.residual < 0.5 && o.residual > fmax(ROUNDING, 2 * s->tolerance);
+    return o.iterations == s->limit && s->limit <= FEW_ITERATIONS && !s->is_mismatched &&
+           !has_lost_track && o.residual < 0.5 && o.residual > fmax(ROUNDING, 2 * s->tolerance);
 }
 
 static const char *fault_in_stopping_early(const Solver *s, Outcome ours, Outcome hypres)
@@ -264,7 +286,9 @@ static const char *fault_in_stopping_early(const Solver *s, Outcome ours, Outcom
     } else if (ours.flag != hypres.flag || ours.iterations != hypres.iterations) {
         return "the flags or the iterations differ";
     }
-    return fabs(ours.residual / hypres.residual - 1) < 0.01 ? NULL : "the residuals differ";
+    /* Where one ulp moves hypre's own residual, ours may be as far from it, with a margin. */
+    double rounding = hypres.nudged > 0 ? fabs(hypres.nudged / hypres.residual - 1) : 0;
+    return fabs(ours.residual / hypres.residual - 1) < 0.01 + 10 * rounding ? NULL : "the residuals differ";
 }
 
 static const char *fault(const Solver *s, Outcome ours, Outcome hypres)

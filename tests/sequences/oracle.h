@@ -33,6 +33,8 @@ typedef struct {
     HYPRE_Int flag, iterations;
     /* The relative residual as the solver gives it, as computed from x, and as from the guess. */
     double reported, residual, first;
+    /* The residual after b has moved by an ulp, where the oracle tries that, and otherwise 0. */
+    double nudged;
     uint64_t digest;
 } Outcome;
 

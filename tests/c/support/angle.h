@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "_hypre_parcsr_mv.h"
 #include "HYPRE_parcsr_ls.h"
 
 static inline double inner_product(HYPRE_ParVector u, HYPRE_ParVector v)
@@ -26,7 +27,7 @@ static inline double sine_to_hypres_cycle(HYPRE_Solver amg, HYPRE_ParCSRMatrix A
         return xx == 0 ? 0 : 1;
     }
     HYPRE_ParVectorScale(inner_product(z, x) / zz, z);
-    HYPRE_ParVectorAxpy(-1, x, z);
+    hypre_ParVectorAxpy(-1, x, z);
     return sqrt(inner_product(z, z) / xx);
 }
 
