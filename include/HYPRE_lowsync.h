@@ -67,7 +67,7 @@ typedef enum {
  */
 typedef struct {
     /**
-     * Steps so far.
+     * Iterations so far.
      */
     HYPRE_Int iteration;
     /**
@@ -102,7 +102,7 @@ typedef struct {
      */
     const char *backend;
     /**
-     * Steps taken.
+     * Iterations taken.
      */
     HYPRE_Int iterations;
     /**

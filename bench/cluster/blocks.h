@@ -139,7 +139,7 @@ static inline double true_residual(const System *s)
     HYPRE_ParVector r = zeros_like_b(s, &owner);
     HYPRE_ParVectorCopy(s->b, r);
     HYPRE_ParCSRMatrixMatvec(-1, s->A, s->x, 1, r);
-    double ratio = sqrt(inner_product(r, r) / inner_product(s->b, s->b));
+    double ratio = sqrt(hypre_ParVectorInnerProd(r, r) / hypre_ParVectorInnerProd(s->b, s->b));
     HYPRE_IJVectorDestroy(owner);
     return ratio;
 }

@@ -58,9 +58,9 @@ impl Shape {
                 first..first + block.count
             }
             None => {
-                assert!(block.count <= 1);
+                assert_eq!(block.count, 1);
                 let place = self.columns() + usize::from(block.first == Vector::Rhs);
-                place..place + block.count
+                place..place + 1
             }
         };
         let (v, w) = (span(v), span(w));

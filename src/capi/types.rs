@@ -56,7 +56,7 @@ impl From<Option<Report>> for HYPRE_LowSyncStopReason {
 /// The state at the start of a solve, or after one iteration.
 #[repr(C)]
 pub struct HYPRE_LowSyncProgress {
-    /// Steps so far.
+    /// Iterations so far.
     pub iteration: HYPRE_Int,
     /// The recurrence's estimate of the relative residual.
     pub residual: HYPRE_Real,
@@ -88,7 +88,7 @@ pub struct HYPRE_LowSyncReport {
     pub variant: *const c_char,
     /// "cpu" or "cuda".
     pub backend: *const c_char,
-    /// Steps taken.
+    /// Iterations taken.
     pub iterations: HYPRE_Int,
     /// Restart cycles begun.
     pub cycles: HYPRE_Int,

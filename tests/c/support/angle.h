@@ -7,13 +7,6 @@
 #include "_hypre_parcsr_mv.h"
 #include "HYPRE_parcsr_ls.h"
 
-static inline double inner_product(HYPRE_ParVector u, HYPRE_ParVector v)
-{
-    HYPRE_Real sum;
-    HYPRE_ParVectorInnerProd(u, v, &sum);
-    return sum;
-}
-
 /* The sine of the angle between x and what HYPRE_BoomerAMGSolve makes of b. It works in z, which
  * must be zero. */
 static inline double sine_to_hypres_cycle(HYPRE_Solver amg, HYPRE_ParCSRMatrix A, HYPRE_ParVector b,
@@ -21,14 +14,14 @@ static inline double sine_to_hypres_cycle(HYPRE_Solver amg, HYPRE_ParCSRMatrix A
 {
     HYPRE_BoomerAMGSolve(amg, A, b, z);
     HYPRE_ClearAllErrors();
-    double xx = inner_product(x, x), zz = inner_product(z, z);
+    double xx = hypre_ParVectorInnerProd(x, x), zz = hypre_ParVectorInnerProd(z, z);
     /* In C/F order, hypre relaxes no row of a diagonal matrix. x must then stay zero too. */
     if (zz == 0) {
         return xx == 0 ? 0 : 1;
     }
-    HYPRE_ParVectorScale(inner_product(z, x) / zz, z);
+    HYPRE_ParVectorScale(hypre_ParVectorInnerProd(z, x) / zz, z);
     hypre_ParVectorAxpy(-1, x, z);
-    return sqrt(inner_product(z, z) / xx);
+    return sqrt(hypre_ParVectorInnerProd(z, z) / xx);
 }
 
 #endif

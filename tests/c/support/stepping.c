@@ -10,12 +10,13 @@ void production(HYPRE_Solver amg)
 
 Handles new_handles(const char *reuse, Settings settings)
 {
-    Handles h = {.amg = new_cycle()};
+    Handles h = {.gmres = new_solver(40, 1e-8), .amg = new_cycle()};
+    CHECK(LS(SetReuse)(h.gmres, reuse) == 0);
     if (settings) {
         settings(h.amg);
     }
-    h.gmres = new_solver_with(h.amg, 40, 1e-8);
-    CHECK(LS(SetReuse)(h.gmres, reuse) == 0);
+    /* hypre's own setter, as in a migrated program. */
+    HYPRE_ParCSRGMRESSetPrecond(h.gmres, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, h.amg);
     return h;
 }
 

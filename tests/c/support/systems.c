@@ -50,8 +50,12 @@ Problem diagonal(int rows, int distinct)
 
 bool next_face(const Problem *problem, int i, Face *face)
 {
-    face->stride = face->direction > 0 ? face->stride * problem->side : face->stride + !face->stride;
-    face->direction = face->direction < 0 ? 1 : -1;
+    if (face->direction < 0) {
+        face->direction = 1;
+    } else {
+        face->direction = -1;
+        face->stride = face->stride ? face->stride * problem->side : 1;
+    }
     int place = i / face->stride % problem->side + face->direction;
     face->is_wall = place < 0 || place >= problem->side;
     face->neighbour = face->is_wall ? -1 : i + face->direction * face->stride;
